@@ -1,0 +1,79 @@
+import type { ResourceKey, VersionKey } from '../fhir/reference.js';
+import type { Filter, Index, Position, Query } from '../search/query.js';
+
+/** One version of a resource. It never changes. */
+export interface Version extends VersionKey {
+  /** `meta.lastUpdated`, in milliseconds. Each version of a resource is later than the one before. */
+  time: number;
+  method: 'POST' | 'PUT' | 'PATCH';
+  /** The resource as JSON, exactly as it is served. */
+  text: string;
+  /** The ids of the patients that it concerns, so that auditing a read parses nothing. */
+  patients: string[];
+}
+
+export interface Write {
+  version: Version;
+  index: Index;
+}
+
+/** A counter that a commit raises, and that must still stand where its writer saw it. */
+export interface Guard {
+  slot: number;
+  seen: number;
+}
+
+/** What one request stores, all or nothing. Its AuditEvents are among the writes. */
+export interface Commit {
+  writes: Write[];
+  guards: Guard[];
+}
+
+export interface Page {
+  versions: Version[];
+  /** Where the next page starts. Absent on the last. */
+  next?: Position;
+}
+
+export interface Paging {
+  count: number;
+  after?: Position;
+}
+
+/** https://hl7.org/fhir/R4/http.html#history */
+export interface HistoryQuery {
+  type?: string;
+  id?: string;
+  /** Only versions made at or after this time. */
+  since?: number;
+  /** Only versions that were current at some time in this span, whose end is not part of it. */
+  at?: { start: number; end: number };
+  /** Only versions of resources whose current state passes the filter for their type. */
+  visible: (type: string) => Promise<Filter>;
+}
+
+/** Short-lived facts that every process must agree on, such as a proof that has been used. */
+export interface Marks {
+  /** Sets a mark until a time. False when it was set already. */
+  set(key: string, until: number): Promise<boolean>;
+  has(key: string): Promise<boolean>;
+}
+
+/** Every method rejects with `StoreUnavailable` when the database cannot be reached or written. */
+export interface Store {
+  /** Resolves once durable. Rejects with `Conflict` when a version number is taken or a guard has moved. */
+  commit(commit: Commit): Promise<void>;
+  /** The guard for a condition. Take it before searching for the condition, and commit with it. */
+  guard(condition: string): Promise<Guard>;
+  /** The newest version, if the resource passes the filter. Reads made in one tick share a query. */
+  current(key: ResourceKey, filter?: Filter): Promise<Version | undefined>;
+  version(key: VersionKey): Promise<Version | undefined>;
+  /** Newest first. */
+  history(query: HistoryQuery, paging: Paging): Promise<Page>;
+  /** Answers as if the `pending` writes had been committed. */
+  search(query: Query, paging: Paging, pending?: readonly Write[]): Promise<Page>;
+  count(query: Query, pending?: readonly Write[]): Promise<number>;
+  readonly marks: Marks;
+  /** Finishes the commits that are waiting first. */
+  close(): Promise<void>;
+}
