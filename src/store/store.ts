@@ -1,5 +1,6 @@
 import type { ResourceKey, VersionKey } from '../fhir/reference.js';
-import type { Filter, Index, Position, Query } from '../search/query.js';
+import type { SearchParameters } from '../search/parameters.js';
+import type { Filter, Index, Position, Query, Visible } from '../search/query.js';
 
 /** One version of a resource. It never changes. */
 export interface Version extends VersionKey {
@@ -42,6 +43,7 @@ export interface Paging {
 
 /** https://hl7.org/fhir/R4/http.html#history */
 export interface HistoryQuery {
+  /** Without a type, every type but AuditEvent, whose events would bury the rest. */
   type?: string;
   id?: string;
   /** Only versions made at or after this time. */
@@ -49,7 +51,7 @@ export interface HistoryQuery {
   /** Only versions that were current at some time in this span, whose end is not part of it. */
   at?: { start: number; end: number };
   /** Only versions of resources whose current state passes the filter for their type. */
-  visible: (type: string) => Promise<Filter>;
+  visible: Visible;
 }
 
 /** Short-lived facts that every process must agree on, such as a proof that has been used. */
@@ -59,9 +61,19 @@ export interface Marks {
   has(key: string): Promise<boolean>;
 }
 
+export interface Progress {
+  type: string;
+  /** How many versions of the type this run has gone through. */
+  versions: number;
+  done: boolean;
+}
+
 /** Every method rejects with `StoreUnavailable` when the database cannot be reached or written. */
 export interface Store {
-  /** Resolves once durable. Rejects with `Conflict` when a version number is taken or a guard has moved. */
+  /**
+   * Resolves once durable. Rejects with `Conflict` when a resource has reached a version's number already or a guard
+   * has moved, and with a `Refusal` when a version is too large.
+   */
   commit(commit: Commit): Promise<void>;
   /** The guard for a condition. Take it before searching for the condition, and commit with it. */
   guard(condition: string): Promise<Guard>;
@@ -74,6 +86,13 @@ export interface Store {
   search(query: Query, paging: Paging, pending?: readonly Write[]): Promise<Page>;
   count(query: Query, pending?: readonly Write[]): Promise<number>;
   readonly marks: Marks;
+  /** 32 random bytes, made on first use and the same for every process on this store. */
+  secret(name: string): Promise<Uint8Array>;
+  /**
+   * Brings the indexes in line with these parameters; call it once, before serving. It resolves when it knows what is
+   * out of date, and goes on in the background until `finished`. Meanwhile a search that needs such an index gets 503.
+   */
+  reindex(parameters: SearchParameters, report: (progress: Progress) => void): Promise<{ finished: Promise<void> }>;
   /** Finishes the commits that are waiting first. */
   close(): Promise<void>;
 }
