@@ -1,0 +1,26 @@
+import type { ElementDefinition, ElementDefinitionType, StructureDefinition } from 'fhir/r4.js';
+
+export const FHIR_TYPE_EXTENSION = 'http://hl7.org/fhir/StructureDefinition/structuredefinition-fhir-type';
+
+const SYSTEM_TYPES = 'http://hl7.org/fhirpath/System.';
+
+/** The FHIR type. R4 gives `id`, `Extension.url` and a primitive's value a FHIRPath type, and this one in an extension. */
+export function typeCodeOf({ code, extension }: ElementDefinitionType): string {
+  if (!code.startsWith(SYSTEM_TYPES)) return code;
+  const named = extension?.find(({ url }) => url === FHIR_TYPE_EXTENSION);
+  return named?.valueUrl ?? named?.valueUri ?? 'string';
+}
+
+export function elementsOf(structure: StructureDefinition): ElementDefinition[] {
+  return structure.snapshot?.element ?? [];
+}
+
+/** The last step of a path: `value[x]` of `Observation.value[x]`. */
+export function nameOf({ path }: Pick<ElementDefinition, 'path'>): string {
+  return path.slice(path.lastIndexOf('.') + 1);
+}
+
+/** `valueQuantity`, of `value[x]` and `Quantity`. */
+export function choiceName(name: string, type: string): string {
+  return name.replace('[x]', type.charAt(0).toUpperCase() + type.slice(1));
+}
