@@ -12,12 +12,7 @@ export class Catalogue {
 
   /** By `url`, which gives the newest version, or by `url|version`. */
   find<T extends DefinitionType>(type: T, canonical: string): DefinitionOf[T] | undefined {
-    for (const library of this.latestFirst) {
-      const entry = library(type).find(canonical);
-      if (entry) return read(type, entry);
-    }
-    // Guides older than the technical correction 4.0.1 name the same definitions as 4.0.0.
-    return canonical.endsWith('|4.0.0') ? read(type, coreLibrary(type).find(canonical.replace(/0$/, '1'))) : undefined;
+    return read(type, this.entry(type, canonical));
   }
 
   byId<T extends DefinitionType>(type: T, id: string): DefinitionOf[T] | undefined {
@@ -36,6 +31,15 @@ export class Catalogue {
   /** As `all`, without R4's own. */
   added<T extends DefinitionType>(type: T): DefinitionOf[T][] {
     return entriesOf(type, this.additions).flatMap((entry) => read(type, entry) ?? []);
+  }
+
+  protected entry(type: DefinitionType, canonical: string): Entry | undefined {
+    for (const library of this.latestFirst) {
+      const entry = library(type).find(canonical);
+      if (entry) return entry;
+    }
+    // Guides older than the technical correction 4.0.1 name the same definitions as 4.0.0.
+    return canonical.endsWith('|4.0.0') ? coreLibrary(type).find(canonical.replace(/0$/, '1')) : undefined;
   }
 }
 

@@ -35,7 +35,7 @@ function readEntries(type: DefinitionType): Entry[] {
       lines ??= readCoreFile(`${type}.ndjson`);
       return (definition ??= parse(lines.toString('utf8', Number(start), Number(end))));
     };
-    return { url, version: version === '' ? undefined : version, id, read };
+    return { type, url, version: version === '' ? undefined : version, id, read };
   });
 }
 

@@ -1,4 +1,5 @@
 import { Definitions } from './definitions.js';
+import { shippedLibrary } from './shipped.js';
 import { TerminologyServer, type TerminologyServerSettings } from './terminology/server.js';
 
 export interface LoadOptions {
@@ -8,5 +9,7 @@ export interface LoadOptions {
 }
 
 export function loadDefinitions({ terminologyServer }: LoadOptions = {}): Promise<Definitions> {
-  return Promise.resolve(new Definitions([], terminologyServer && new TerminologyServer(terminologyServer)));
+  return Promise.resolve(
+    new Definitions([shippedLibrary()], terminologyServer && new TerminologyServer(terminologyServer)),
+  );
 }

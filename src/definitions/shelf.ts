@@ -3,9 +3,12 @@ import type { Definition, DefinitionType } from './definition.js';
 
 /** What is known of a definition before it is read. */
 export interface Entry {
+  type: DefinitionType;
   url: string;
   version?: string;
   id?: string;
+  /** Where it came from, for messages. */
+  file?: string;
   /** The same object on every call. */
   read(): Definition;
 }
@@ -41,4 +44,19 @@ export class Shelf {
   newest(): Entry[] {
     return [...this.byUrl.values()].flatMap((entries) => entries.slice(0, 1));
   }
+}
+
+export function entryOf(definition: Definition, file: string): Entry {
+  const { resourceType: type, version, id } = definition;
+  // A Questionnaire need not have a URL, and is then referred to like any other resource.
+  return { type, url: definition.url ?? `${type}/${id ?? ''}`, version, id, file, read: () => definition };
+}
+
+export function libraryOf(entries: readonly Entry[]): Library {
+  const shelves = new Map<DefinitionType, Shelf>();
+  return (type) => {
+    const shelf = shelves.get(type) ?? new Shelf(entries.filter((entry) => entry.type === type));
+    shelves.set(type, shelf);
+    return shelf;
+  };
 }

@@ -1,4 +1,4 @@
-import type { Parameters, ParametersParameter } from 'fhir/r4.js';
+import type { Parameters, ParametersParameter, ValueSet } from 'fhir/r4.js';
 import { LRUCache } from 'lru-cache';
 import { excerpt } from '../../fhir/excerpt.js';
 import { asObject, isResource, objectsIn, type JsonObject } from '../../fhir/json/value.js';
@@ -83,7 +83,8 @@ function requestFor({ system, version, code, filter, valueSet }: Question) {
   } else if (filter) {
     // The server cannot be expected to know the value set that the filters came from.
     const compose = { include: [{ system, version, filter }] };
-    parameter.push({ name: 'valueSet', resource: { resourceType: 'ValueSet', status: 'active', compose } });
+    const resource: ValueSet = { resourceType: 'ValueSet', status: 'active', compose };
+    parameter.push({ name: 'valueSet', resource });
   } else {
     return { type: 'CodeSystem', parameter: [...parameter, { name: 'url', valueUri: system }] };
   }

@@ -1,0 +1,48 @@
+import type { ElementDefinition } from 'fhir/r4.js';
+import { typeCodeOf } from '../element.js';
+import type { Context } from './context.js';
+
+/**
+ * What is wrong with a differential's element, short of making the profile unusable.
+ * https://hl7.org/fhir/R4/profiling.html#limitations
+ */
+export function* faultsOf(
+  stated: ElementDefinition,
+  inherited: ElementDefinition,
+  context: Context,
+): Generator<string> {
+  yield* cardinalityFaults(stated, inherited);
+
+  if (inherited.binding?.strength === 'required' && (stated.binding?.strength ?? 'required') !== 'required') {
+    yield 'a required binding cannot be weakened';
+  }
+  for (const { key, expression } of stated.constraint ?? []) {
+    if (expression === undefined) yield `the invariant ${key} has no expression, so it cannot be checked`;
+  }
+
+  const allowed = inherited.type?.map(typeCodeOf) ?? [];
+  for (const type of stated.type ?? []) {
+    const code = typeCodeOf(type);
+    if (!context.isLoaded(code)) yield `the type ${code} is not loaded`;
+    else if (allowed.length > 0 && !isAmong(code, allowed, context))
+      yield `the base allows ${allowed.join(', ')}, not ${code}`;
+    for (const profile of [...(type.profile ?? []), ...(type.targetProfile ?? [])]) {
+      if (!context.isLoaded(profile)) yield `the profile ${profile} is not loaded`;
+    }
+  }
+}
+
+function* cardinalityFaults(stated: ElementDefinition, inherited: ElementDefinition): Generator<string> {
+  const count = (max = '*') => (max === '*' ? Infinity : Number(max));
+  const { min = inherited.min ?? 0, max = inherited.max ?? '*' } = stated;
+  if (!/^(\d+|\*)$/.test(max)) yield `max must be a number or "*", not "${max}"`;
+  if (min < (inherited.min ?? 0)) yield `min ${min} is below the base's ${inherited.min ?? 0}`;
+  if (count(max) > count(inherited.max)) yield `max ${max} is above the base's ${inherited.max ?? '*'}`;
+  if (min > count(max)) yield `min ${min} is above max ${max}, which nothing can meet`;
+}
+
+function isAmong(code: string, allowed: string[], context: Context): boolean {
+  const structure = context.structure(code);
+  if (allowed.includes(code) || (structure && allowed.includes(structure.type))) return true;
+  return structure?.baseDefinition !== undefined && isAmong(structure.baseDefinition, allowed, context);
+}

@@ -1,0 +1,84 @@
+import type { ElementDefinition } from 'fhir/r4.js';
+import { nearest } from '../../fhir/suggest.js';
+import { DefinitionError } from '../error.js';
+import type { Context } from './context.js';
+import { existingSlice, sliceFor, typeNamed, typeSlice } from './slice.js';
+import { branchOf, type Branch } from './tree.js';
+import { unfold } from './unfold.js';
+
+/** One step of a path below the root, as the differential spells it, and where it led. */
+export interface Step {
+  name: string;
+  branch: Branch;
+}
+
+/**
+ * Finds, or makes, the branches that lead to a differential's element. A path does not say which slice it is in:
+ * the element before it does (`previous`), or else its id, which is optional and not always right.
+ */
+export function locate(stated: ElementDefinition, previous: readonly Step[], context: Context): Step[] {
+  const names = stated.path.split('.').slice(1);
+  const idSteps = stated.id?.split('.').slice(1) ?? [];
+  const steps: Step[] = [];
+  for (const [depth, name] of names.entries()) {
+    const parent = steps.at(-1)?.branch ?? context.root;
+    if (depth === names.length - 1) {
+      steps.push({ name, branch: destination(parent, name, stated, context) });
+      break;
+    }
+    const sliceName = idSteps.length === names.length ? idSteps[depth]?.split(':')[1] : undefined;
+    const before = previous[depth - 1]?.branch ?? context.root;
+    const current = before === parent && previous[depth]?.name === name ? previous[depth].branch : undefined;
+    steps.push({ name, branch: waypoint(parent, name, sliceName, context) ?? current ?? plain(parent, name, context) });
+  }
+  return steps;
+}
+
+/** The slice that an id names on the way to its element, if there is such a slice. */
+function waypoint(parent: Branch, name: string, sliceName: string | undefined, context: Context): Branch | undefined {
+  if (sliceName === undefined) return undefined;
+  const child = childNamed(parent, name, context);
+  const type = typeNamed(child, sliceName);
+  return existingSlice(child, sliceName) ?? (type && typeSlice(child, type, false));
+}
+
+function plain(parent: Branch, name: string, context: Context): Branch {
+  const child = childNamed(parent, name, context);
+  const type = typeNamed(child, name);
+  return type ? typeSlice(child, type, false) : child;
+}
+
+function destination(parent: Branch, name: string, stated: ElementDefinition, context: Context): Branch {
+  if (context.specializes && !findChild(parent, name, context)) parent.children.push(newBranch(stated));
+  const child = childNamed(parent, name, context);
+  const type = typeNamed(child, name);
+  if (type) return typeSlice(child, type, (stated.min ?? 0) > 0);
+  return stated.sliceName === undefined ? child : sliceFor(child, stated.sliceName, stated);
+}
+
+function newBranch({ path, min = 0, max = '*' }: ElementDefinition): Branch {
+  return branchOf({ path, min, max, base: { path, min, max } });
+}
+
+function findChild(parent: Branch, name: string, context: Context): Branch | undefined {
+  unfold(parent, context);
+  return (
+    parent.children.find((child) => child.name === name) ??
+    parent.children.find((child) => child.name === `${name}[x]` || typeNamed(child, name))
+  );
+}
+
+function childNamed(parent: Branch, name: string, context: Context): Branch {
+  const child = findChild(parent, name, context);
+  if (child) return child;
+  const choice = parent.children.find(
+    (other) => other.name.endsWith('[x]') && name.startsWith(other.name.slice(0, -3)),
+  );
+  if (choice) throw new DefinitionError(`${name} is not among the types that ${choice.name} allows here`);
+  const suggestion = nearest(
+    name,
+    parent.children.map((other) => other.name),
+  );
+  const hint = suggestion === undefined ? '' : `; did you mean ${suggestion}?`;
+  throw new DefinitionError(`${parent.name} has no element ${name}${hint}`);
+}
