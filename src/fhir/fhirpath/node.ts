@@ -1,6 +1,7 @@
 import { digitsOf } from '../json/digits.js';
 import { asObject, isObject, isResource, type Json, type JsonObject, type Resource } from '../json/value.js';
 import type { Model, Property, TypeModel } from '../model.js';
+import { inferType } from './infer.js';
 
 /** An item of a FHIRPath collection: an element of a resource, or a value that an expression computed. */
 export interface Node {
@@ -60,10 +61,9 @@ export function childNode(
 /** The values of one element by its FHIRPath name (`value`, not `valueQuantity`), appended to `found`. */
 export function childrenNamed(node: Node, element: string, model: Model, found: Node[] = []): Node[] {
   const holder = holderOf(node);
-  const type = holder && model.type(node.type);
-  if (!holder || !type) return found;
+  if (!holder) return found;
 
-  const { plain, choices } = elementsOf(type);
+  const { plain, choices } = elementsOf(model.type(node.type) ?? inferType(holder));
   const slot = plain.get(element);
   if (slot) collect(node, holder, slot, found);
   else if (choices.has(element)) {
@@ -79,10 +79,9 @@ export function childrenNamed(node: Node, element: string, model: Model, found: 
 /** The values of every element that the model knows, in the order of the instance, appended to `found`. */
 export function childrenOf(node: Node, model: Model, found: Node[] = []): Node[] {
   const holder = holderOf(node);
-  const type = holder && model.type(node.type);
-  if (!holder || !type) return found;
+  if (!holder) return found;
 
-  const { plain } = elementsOf(type);
+  const { plain } = elementsOf(model.type(node.type) ?? inferType(holder));
   for (const key in holder) {
     const slot = slotAt(holder, key, plain);
     if (slot) collect(node, holder, slot, found);

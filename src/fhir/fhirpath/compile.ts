@@ -1,0 +1,88 @@
+import type { Model } from '../model.js';
+import { isFixed, once } from './fixed.js';
+import { named } from './functions/elements.js';
+import { functionFor, isTypeFunction } from './functions/lookup.js';
+import { childrenNamed, type Environment, type Node } from './node.js';
+import { compileOperator } from './operators.js';
+import { parse } from './parse.js';
+import { OMITTED, type Evaluator } from './scope.js';
+import type { Call, Expression, Member } from './syntax.js';
+import { isA, typeTest } from './types.js';
+import { fromBoolean, fromInteger, single } from './values.js';
+import { compileVariable } from './variables.js';
+
+/** The collection may be shared with other results, so copy it before changing it. */
+export type CompiledPath = (focus: Node, environment: Environment) => Node[];
+
+interface Setting {
+  model: Model;
+  /** In the body of a loop, and not yet in a part that is evaluated only once. */
+  inLoop: boolean;
+}
+
+/**
+ * Turns https://hl7.org/fhirpath/N1/ into closures. Throws a `FhirPathError` for wrong syntax and unknown functions
+ * and types; the result throws one for input that the expression cannot be applied to.
+ */
+export function compile(expression: string, model: Model): CompiledPath {
+  const evaluate = build(parse(expression), { model, inLoop: false });
+  return (node, environment) => {
+    const focus = [node];
+    const run = { context: focus, environment, fixed: undefined };
+    return evaluate({ focus, index: undefined, total: undefined, run });
+  };
+}
+
+function build(expression: Expression | undefined, setting: Setting): Evaluator {
+  switch (expression?.kind) {
+    case undefined:
+    case '$this':
+      return ({ focus }) => focus;
+    case '$index':
+      return ({ index }) => fromInteger(index);
+    case '$total':
+      return ({ total }) => total ?? [];
+    case 'literal':
+      return () => expression.nodes;
+    case 'variable':
+      return compileVariable(expression.name);
+  }
+  if (setting.inLoop && isFixed(expression)) return once(build(expression, { ...setting, inLoop: false }));
+  if (expression.kind === 'member') return buildMember(expression, setting);
+  if (expression.kind === 'call') return (isTypeFunction(expression) ? buildTypeCall : buildCall)(expression, setting);
+  const { operator, left, right } = expression;
+  return compileOperator(operator, build(left, setting), build(right, setting), setting.model);
+}
+
+function buildMember({ target, name }: Member, setting: Setting): Evaluator {
+  const { model } = setting;
+  if (target) {
+    const input = build(target, setting);
+    return (scope) => named(input(scope), name, model);
+  }
+  // A path may start with the type of its focus, as in `Patient.name`.
+  if (!/^[A-Z]/.test(name)) return ({ focus }) => named(focus, name, model);
+  if (model.resourceTypes.has(name)) return ({ focus }) => focus.filter(({ type }) => type === name);
+  return ({ focus }) =>
+    focus.flatMap((node) => (isA(node.type, name, model) ? node : childrenNamed(node, name, model)));
+}
+
+/** `as` filters like `ofType`: R4's search parameters and dom-3 apply it to collections. */
+function buildTypeCall({ target, name, args }: Call, setting: Setting): Evaluator {
+  const input = build(target, setting);
+  const test = typeTest(args[0], setting.model);
+  if (name !== 'is') return (scope) => input(scope).filter(test);
+  return (scope) => {
+    const node = single(input(scope));
+    return fromBoolean(node && test(node));
+  };
+}
+
+function buildCall(call: Call, setting: Setting): Evaluator {
+  const builtin = functionFor(call);
+  const input = build(call.target, setting);
+  const inner = builtin.loops ? { ...setting, inLoop: true } : setting;
+  const [first = OMITTED, second = OMITTED, third = OMITTED] = call.args.map((argument) => build(argument, inner));
+  const apply = builtin.build([first, second, third], setting.model);
+  return (scope) => apply(input(scope), scope);
+}
