@@ -2,11 +2,11 @@ import type { ElementDefinition, StructureDefinition } from 'fhir/r4.js';
 import { CORE_STRUCTURES } from '../canonical.js';
 import { elementsOf } from '../element.js';
 import { DefinitionError } from '../error.js';
+import { narrowChoices } from './choice.js';
 import type { Context, Surroundings } from './context.js';
 import { faultsOf } from './faults.js';
 import { locate, type Step } from './locate.js';
 import { merge } from './merge.js';
-import { narrowChoices } from './slice.js';
 import { amend, branchOf, toElements, toTree, type Branch } from './tree.js';
 import { unfold } from './unfold.js';
 
@@ -37,6 +37,7 @@ function apply(stated: ElementDefinition, branch: Branch, context: Context, warn
   if (stated.type && branch.element.contentReference !== undefined) unfold(branch, context);
   for (const fault of faultsOf(stated, branch.element, context)) warn(fault);
   branch.element = merge(branch.element, stated, context);
+  branch.mentioned = true;
 }
 
 function contextFor(subject: StructureDefinition, surroundings: Surroundings): Context {

@@ -1,8 +1,9 @@
 import type { ElementDefinition } from 'fhir/r4.js';
 import { nearest } from '../../fhir/suggest.js';
 import { DefinitionError } from '../error.js';
+import { isChoice, typeNamed } from './choice.js';
 import type { Context } from './context.js';
-import { existingSlice, sliceFor, typeNamed, typeSlice } from './slice.js';
+import { existingSlice, sliceFor, typeSlice } from './slice.js';
 import { branchOf, type Branch } from './tree.js';
 import { unfold } from './unfold.js';
 
@@ -39,20 +40,20 @@ function waypoint(parent: Branch, name: string, sliceName: string | undefined, c
   if (sliceName === undefined) return undefined;
   const child = childNamed(parent, name, context);
   const type = typeNamed(child, sliceName);
-  return existingSlice(child, sliceName) ?? (type && typeSlice(child, type, false));
+  return existingSlice(child, sliceName) ?? (type && typeSlice(child, type));
 }
 
 function plain(parent: Branch, name: string, context: Context): Branch {
   const child = childNamed(parent, name, context);
   const type = typeNamed(child, name);
-  return type ? typeSlice(child, type, false) : child;
+  return type ? typeSlice(child, type) : child;
 }
 
 function destination(parent: Branch, name: string, stated: ElementDefinition, context: Context): Branch {
   if (context.specializes && !findChild(parent, name, context)) parent.children.push(newBranch(stated));
   const child = childNamed(parent, name, context);
   const type = typeNamed(child, name);
-  if (type) return typeSlice(child, type, (stated.min ?? 0) > 0);
+  if (type) return typeSlice(child, type);
   return stated.sliceName === undefined ? child : sliceFor(child, stated.sliceName, stated);
 }
 
@@ -71,9 +72,7 @@ function findChild(parent: Branch, name: string, context: Context): Branch | und
 function childNamed(parent: Branch, name: string, context: Context): Branch {
   const child = findChild(parent, name, context);
   if (child) return child;
-  const choice = parent.children.find(
-    (other) => other.name.endsWith('[x]') && name.startsWith(other.name.slice(0, -3)),
-  );
+  const choice = parent.children.find((other) => isChoice(other) && name.startsWith(other.name.slice(0, -3)));
   if (choice) throw new DefinitionError(`${name} is not among the types that ${choice.name} allows here`);
   const suggestion = nearest(
     name,

@@ -11,6 +11,8 @@ export interface Branch {
   children: Branch[];
   /** Reslices (`a/b`) included, each after the slice that it divides. */
   slices: Branch[];
+  /** The differential has an element for this very branch. */
+  mentioned?: boolean;
 }
 
 export function branchOf(element: ElementDefinition): Branch {
