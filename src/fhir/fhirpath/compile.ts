@@ -14,6 +14,8 @@ import { compileVariable } from './variables.js';
 /** The collection may be shared with other results, so copy it before changing it. */
 export type CompiledPath = (focus: Node, environment: Environment) => Node[];
 
+const THIS: Expression = { kind: '$this' };
+
 interface Setting {
   model: Model;
   /** In the body of a loop, and not yet in a part that is evaluated only once. */
@@ -33,9 +35,8 @@ export function compile(expression: string, model: Model): CompiledPath {
   };
 }
 
-function build(expression: Expression | undefined, setting: Setting): Evaluator {
-  switch (expression?.kind) {
-    case undefined:
+function build(expression: Expression, setting: Setting): Evaluator {
+  switch (expression.kind) {
     case '$this':
       return ({ focus }) => focus;
     case '$index':
@@ -69,7 +70,7 @@ function buildMember({ target, name }: Member, setting: Setting): Evaluator {
 
 /** `as` filters like `ofType`: R4's search parameters and dom-3 apply it to collections. */
 function buildTypeCall({ target, name, args }: Call, setting: Setting): Evaluator {
-  const input = build(target, setting);
+  const input = build(target ?? THIS, setting);
   const test = typeTest(args[0], setting.model);
   if (name !== 'is') return (scope) => input(scope).filter(test);
   return (scope) => {
@@ -80,7 +81,7 @@ function buildTypeCall({ target, name, args }: Call, setting: Setting): Evaluato
 
 function buildCall(call: Call, setting: Setting): Evaluator {
   const builtin = functionFor(call);
-  const input = build(call.target, setting);
+  const input = build(call.target ?? THIS, setting);
   const inner = builtin.loops ? { ...setting, inLoop: true } : setting;
   const [first = OMITTED, second = OMITTED, third = OMITTED] = call.args.map((argument) => build(argument, inner));
   const apply = builtin.build([first, second, third], setting.model);

@@ -1,8 +1,8 @@
 /// <reference lib="es2024.string" />
 import { excerpt } from '../excerpt.js';
 import { MAX_NESTING } from '../limits.js';
-import { positionsIn, type Offsets } from '../position.js';
-import { refuse } from '../refusal.js';
+import type { Offsets } from '../position.js';
+import { unreadable } from '../syntax-error.js';
 import { keepDigits } from './digits.js';
 import { explainUnexpected } from './explain.js';
 import { setProperty } from './property.js';
@@ -133,8 +133,6 @@ export class JsonReader {
   }
 
   #fail(cause: string, offset = this.#at): never {
-    const position = positionsIn(this.text)(offset);
-    const message = `Not valid JSON at line ${position.line}, column ${position.column}: ${cause}`;
-    throw refuse(400, 'structure', message, { rule: 'json-syntax', position });
+    throw unreadable('JSON', cause, this.text, offset);
   }
 }
