@@ -1,0 +1,107 @@
+import { digitsAt, type Node } from '../../fhir/fhirpath/node.js';
+import { isId } from '../../fhir/reference.js';
+import type { Check, Scope } from '../scope.js';
+import { describeJson, quote } from '../wording.js';
+import { notePointer } from './contained.js';
+import { DATE_FORMATS } from './dates.js';
+import { URI_FORMATS } from './uris.js';
+
+type Format = (text: string) => string | undefined;
+
+/** https://hl7.org/fhir/R4/datatypes.html#string */
+const MAX_STRING_LENGTH = 1024 * 1024;
+const MAX_INTEGER = 2 ** 31 - 1;
+
+// Only these four count as white space in FHIR's patterns; JavaScript's \s would also take in no-break spaces.
+const BLANK = /^[ \t\r\n]+$/;
+const BAD_CODE_SPACING = /^ | $| {2}|[\t\r\n]/;
+const CONTROL_CHARACTER = /[^\t\n\r -\uffff]/;
+const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
+
+function textual(format: Format): Check {
+  return (node, scope) => {
+    const { value } = node;
+    if (typeof value !== 'string') return wrongType(node, scope, 'a string');
+    if (value === '') return scope.error(node, 'empty-value', 'is an empty string; leave the element out instead');
+    const fault = format(value);
+    if (fault !== undefined) scope.error(node, 'format', fault);
+  };
+}
+
+function link(format: Format): Check {
+  const checkText = textual(format);
+  return (node, scope) => {
+    checkText(node, scope);
+    notePointer(node.value, scope);
+  };
+}
+
+function integer(min: number): Check {
+  return (node, scope) => {
+    const { value } = node;
+    if (typeof value !== 'number') return wrongType(node, scope, 'a number');
+    const digits = digitsAt(node) ?? '';
+    if (!/^-?\d+$/.test(digits)) scope.error(node, 'format', `${digits} is not written as a whole number`);
+    else if (value < min || value > MAX_INTEGER) {
+      scope.error(node, 'format', `${digits} is outside the range of ${node.type}, ${min} to ${MAX_INTEGER}`);
+    }
+  };
+}
+
+function wrongType(node: Node, scope: Scope, expected: string): void {
+  const hint = typeof node.value === 'string' ? '; write it without quotes' : '';
+  scope.error(node, 'json-type', `must be ${expected} in JSON, not ${describeJson(node.value ?? null)}${hint}`);
+}
+
+function string(text: string): string | undefined {
+  if (text.length > MAX_STRING_LENGTH)
+    return `has ${text.length} characters; a string has at most ${MAX_STRING_LENGTH}`;
+  if (text.charCodeAt(0) <= 0x20 && BLANK.test(text)) return 'has only white space; leave the element out instead';
+  const [control] = CONTROL_CHARACTER.exec(text) ?? [];
+  return control && `has the control character ${quote(control)}, which XML cannot carry; remove it`;
+}
+
+function code(text: string): string | undefined {
+  if (!BAD_CODE_SPACING.test(text)) return string(text);
+  return `${quote(text)} is not a valid code: its only white space can be single spaces between words`;
+}
+
+function id(text: string): string | undefined {
+  return isId(text) ? undefined : `${quote(text)} is not a valid id; use 1 to 64 letters, digits, "-" and "."`;
+}
+
+function base64Binary(text: string): string | undefined {
+  const packed = text.replace(/[ \t\r\n]+/g, '');
+  if (!BASE64.test(packed)) return 'is not base64, which has only letters, digits, "+" and "/", and "=" at the end';
+  return packed.length % 4 === 0 && packed !== '' ? undefined : 'is not base64: it is cut short or lacks its padding';
+}
+
+/** The check of each primitive type's value. https://hl7.org/fhir/R4/datatypes.html#primitive */
+export const PRIMITIVES: Partial<Record<string, Check>> = {
+  boolean(node, scope) {
+    if (typeof node.value !== 'boolean') wrongType(node, scope, 'true or false');
+  },
+  decimal(node, scope) {
+    if (typeof node.value !== 'number') wrongType(node, scope, 'a number');
+    else if (!Number.isFinite(node.value)) scope.error(node, 'format', 'is too large a number to work with');
+  },
+  integer: integer(-MAX_INTEGER - 1),
+  unsignedInt: integer(0),
+  positiveInt: integer(1),
+  string: textual(string),
+  markdown: textual(string),
+  code: textual(code),
+  id: textual(id),
+  base64Binary: textual(base64Binary),
+  // Its grammar is a matter for txt-1.
+  xhtml: textual(() => undefined),
+  date: textual(DATE_FORMATS.date),
+  dateTime: textual(DATE_FORMATS.dateTime),
+  instant: textual(DATE_FORMATS.instant),
+  time: textual(DATE_FORMATS.time),
+  uri: link(URI_FORMATS.uri),
+  url: link(URI_FORMATS.uri),
+  canonical: link(URI_FORMATS.canonical),
+  uuid: textual(URI_FORMATS.uuid),
+  oid: textual(URI_FORMATS.oid),
+};

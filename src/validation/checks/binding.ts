@@ -1,0 +1,103 @@
+import type { ElementDefinitionBinding } from 'fhir/r4.js';
+import { CORE_STRUCTURES, parseCanonical } from '../../definitions/canonical.js';
+import type { CodeSet } from '../../definitions/terminology/code-set.js';
+import type { Terminology } from '../../definitions/terminology/terminology.js';
+import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
+import { asString } from '../../fhir/json/value.js';
+import type { ElementTree } from '../element-tree.js';
+import type { Check, Scope } from '../scope.js';
+import { didYouMean, either, quote, sourceOf } from '../wording.js';
+import { codesOf, judgeCoded } from './coded.js';
+
+const MAX_VALUE_SET = `${CORE_STRUCTURES}elementdefinition-maxValueSet`;
+
+const TEXT_TYPES = new Set(['code', 'string', 'uri']);
+const QUANTITY_TYPES = new Set(['Quantity', 'Age', 'Count', 'Distance', 'Duration']);
+
+/** https://hl7.org/fhir/R4/terminologies.html#strength */
+export function bindingChecks(tree: ElementTree, covered: readonly ElementTree[]): Check[] {
+  const { binding } = tree.definition;
+  if (!binding || covered.some(({ definition }) => keyOf(definition.binding) === keyOf(binding))) return [];
+  const { strength, valueSet } = binding;
+  const widest = widestOf(binding);
+  const source = sourceOf(tree);
+
+  const checks: Check[] = [];
+  if (valueSet !== undefined && strength === 'required') checks.push(required(valueSet, source));
+  if (valueSet !== undefined && strength === 'extensible') checks.push(whenCoded(extensible(valueSet, source)));
+  if (widest !== undefined && strength !== 'required') checks.push(whenCoded(required(widest, source)));
+  return checks;
+}
+
+function widestOf({ extension }: ElementDefinitionBinding): string | undefined {
+  return extension?.find(({ url }) => url === MAX_VALUE_SET)?.valueCanonical;
+}
+
+function keyOf(binding: ElementDefinitionBinding | undefined): string | undefined {
+  return binding && [binding.strength, binding.valueSet?.replace(/\|4\.0\.1$/, ''), widestOf(binding)].join(' ');
+}
+
+/** A binding on a choice says nothing about the types that carry no code. */
+function isBindable(node: Node): boolean {
+  if (TEXT_TYPES.has(node.type)) return typeof node.value === 'string' && node.value !== '';
+  if (QUANTITY_TYPES.has(node.type)) return holderOf(node)?.code !== undefined;
+  return node.type === 'Coding' || node.type === 'CodeableConcept';
+}
+
+function whenCoded(check: Check): Check {
+  return (node, scope) => {
+    if (codesOf(node).length > 0) check(node, scope);
+  };
+}
+
+/** The checks of R4's own types serve every validator, and each has its own value sets. */
+function lookUp(canonical: string): (scope: Scope) => CodeSet {
+  const sets = new WeakMap<Terminology, CodeSet>();
+  return ({ definitions: { terminology } }) => {
+    let set = sets.get(terminology);
+    if (!set) sets.set(terminology, (set = terminology.valueSet(canonical)));
+    return set;
+  };
+}
+
+function required(canonical: string, source: string): Check {
+  const valueSet = lookUp(canonical);
+  const name = `the value set ${parseCanonical(canonical).url}${source}`;
+  return (node, scope) => {
+    if (!isBindable(node)) return;
+    const verdict = judgeCoded(node, valueSet(scope));
+    if (verdict.answer === 'yes') return;
+    if (verdict.answer === 'unknown') {
+      scope.warning(node, 'binding-unchecked', `was not checked against ${name}; ${verdict.reason}`);
+    } else if (codesOf(node).length > 0) {
+      scope.error(node, 'binding', `${describeCodes(node)} is not in ${name}${hintFor(node, valueSet(scope))}`);
+    } else if (scope.definitions.find('ValueSet', canonical)) {
+      scope.error(node, 'binding', `needs a system and a code from ${name}${hintFor(node, valueSet(scope))}`);
+    } else {
+      scope.warning(node, 'binding-unchecked', `has no code, and ${name} is not loaded`);
+    }
+  };
+}
+
+function extensible(canonical: string, source: string): Check {
+  const valueSet = lookUp(canonical);
+  const name = `the value set ${parseCanonical(canonical).url}${source}`;
+  return (node, scope) => {
+    if (!isBindable(node) || judgeCoded(node, valueSet(scope)).answer !== 'no') return;
+    scope.warning(node, 'binding', `${describeCodes(node)} is not in ${name}; use a code from it if one fits`);
+  };
+}
+
+function describeCodes(node: Node): string {
+  return either(codesOf(node).map(({ system, code }) => quote(system === undefined ? code : `${system}|${code}`)));
+}
+
+function hintFor(node: Node, valueSet: CodeSet): string {
+  const members = valueSet.list();
+  if (!Array.isArray(members) || members.length === 0) return '';
+  const given = codesOf(node)[0]?.code ?? asString(holderOf(node)?.code) ?? '';
+  const twin = members.find(({ code }) => code === given);
+  if (twin) return `; that code is in it with the system ${twin.system}`;
+  const codes = members.map(({ code }) => code);
+  return didYouMean(given, codes) || `; use ${either(codes.map(quote))}`;
+}

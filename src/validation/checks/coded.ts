@@ -1,0 +1,32 @@
+import type { CodeSet } from '../../definitions/terminology/code-set.js';
+import { no, type Code, type Verdict } from '../../definitions/terminology/verdict.js';
+import type { Node } from '../../fhir/fhirpath/node.js';
+import { asString, isObject, objectsIn, type JsonObject } from '../../fhir/json/value.js';
+
+const NO_CODE = no('it has no code with a system');
+
+/** The code of a Coding or a Quantity, if it has both a system and a code. */
+export function codeIn({ system, version, code }: JsonObject): (Code & { system: string }) | undefined {
+  if (typeof system !== 'string' || typeof code !== 'string') return undefined;
+  return { system, version: asString(version), code };
+}
+
+/** The codes in a code, string, uri, Coding, Quantity or CodeableConcept. */
+export function codesOf({ value, type }: Node): Code[] {
+  if (typeof value === 'string') return [{ code: value }];
+  if (!isObject(value)) return [];
+  return (type === 'CodeableConcept' ? objectsIn(value.coding) : [value])
+    .map(codeIn)
+    .filter((code) => code !== undefined);
+}
+
+/** Whether any code of an element is in a value set. */
+export function judgeCoded(node: Node, valueSet: CodeSet): Verdict {
+  let best: Verdict = NO_CODE;
+  for (const code of codesOf(node)) {
+    const verdict = valueSet.check(code);
+    if (verdict.answer === 'yes') return verdict;
+    if (best === NO_CODE || verdict.answer === 'unknown') best = verdict;
+  }
+  return best;
+}

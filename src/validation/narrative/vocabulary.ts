@@ -1,0 +1,34 @@
+// The formatting parts of HTML 4.0 that txt-1 allows: https://hl7.org/fhir/R4/narrative.html#xhtml
+
+const words = (text: string) => new Set(text.split(' '));
+
+/** Those that HTML does not allow within a paragraph. */
+export const BLOCKS = words('p div h1 h2 h3 h4 h5 h6 blockquote ul ol dl pre hr address table');
+
+export const ELEMENTS = new Set([
+  ...BLOCKS,
+  ...words('li dt dd caption colgroup col thead tbody tfoot tr th td'),
+  ...words('a abbr acronym b bdo big br cite code dfn em i kbd q samp small span strong sub sup tt var'),
+  ...words('img map area'),
+]);
+
+const ANYWHERE = new Set([
+  ...words('id idref class style title lang xml:lang xml:space dir accesskey tabindex'),
+  ...words('span width align valign char charoff abbr axis headers scope rowspan colspan'),
+]);
+
+const PARTICULAR = new Map([
+  ['a', words('href name charset type hreflang rel rev shape coords')],
+  ['img', words('src alt longdesc height usemap ismap border')],
+  ['map', words('name')],
+  ['area', words('href nohref alt shape coords')],
+  ['blockquote', words('cite')],
+  ['q', words('cite')],
+  ['table', words('summary border frame rules cellspacing cellpadding')],
+  ['td', words('nowrap')],
+  ['pre', words('space')],
+]);
+
+export function attributeAllowed(element: string, attribute: string): boolean {
+  return ANYWHERE.has(attribute) || attribute.startsWith('xmlns') || PARTICULAR.get(element)?.has(attribute) === true;
+}

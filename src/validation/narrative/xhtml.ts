@@ -1,0 +1,89 @@
+import { SaxesParser, type SaxesTagPlain } from 'saxes';
+import { MAX_NESTING } from '../../fhir/limits.js';
+import { quote } from '../wording.js';
+import { attributeAllowed, BLOCKS, ELEMENTS } from './vocabulary.js';
+
+const XHTML = 'http://www.w3.org/1999/xhtml';
+
+/** What the rules about a narrative need to know of it. */
+export interface Narrative {
+  /** Breaches of txt-1. */
+  faults: string[];
+  hasContent: boolean;
+  links: { element: string; url: string }[];
+  /** The names that a `#fragment` can lead to. */
+  anchors: string[];
+  /** Of the divs directly within the root: https://hl7.org/fhir/R4/narrative.html#lang */
+  languages: string[];
+  /** Some text is in no element whose class says where the text came from. */
+  hasUnsourcedText: boolean;
+}
+
+const SOURCE_CLASS = /\b(boilerplate|generated|original|extension|data)\b/;
+
+class NotWellFormed extends Error {}
+
+/** https://hl7.org/fhir/R4/narrative.html#xhtml */
+export function readNarrative(xhtml: string): Narrative {
+  const narrative: Narrative = {
+    faults: [],
+    hasContent: false,
+    links: [],
+    anchors: [],
+    languages: [],
+    hasUnsourcedText: false,
+  };
+  const open: SaxesTagPlain[] = [];
+  const parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
+  const readText = (text: string) => {
+    if (open.length === 0 || !/[^ \t\r\n]/.test(text)) return;
+    narrative.hasContent = true;
+    narrative.hasUnsourcedText ||= !open.some(({ attributes }) => SOURCE_CLASS.test(attributes.class ?? ''));
+  };
+  parser.on('error', ({ message }) => {
+    const hint = message.includes('entity') ? ' Write the character itself, or its number as in &#160;' : '';
+    throw new NotWellFormed(`is not well-formed XML: ${message}${hint}`);
+  });
+  parser.on('doctype', () => narrative.faults.push('has a DOCTYPE, which is not allowed'));
+  parser.on('opentag', (tag) => {
+    readTag(tag, open, narrative);
+    if (open.push(tag) > MAX_NESTING) throw new NotWellFormed(`nests more than ${MAX_NESTING} deep`);
+  });
+  parser.on('closetag', () => open.pop());
+  parser.on('text', readText);
+  parser.on('cdata', readText);
+
+  try {
+    parser.write(xhtml).close();
+  } catch (error) {
+    if (!(error instanceof NotWellFormed)) throw error;
+    return { ...narrative, faults: [error.message], hasContent: true };
+  }
+  return narrative;
+}
+
+function readTag({ name: qualified, attributes }: SaxesTagPlain, open: SaxesTagPlain[], narrative: Narrative): void {
+  const { faults } = narrative;
+  const colon = qualified.indexOf(':');
+  const name = qualified.slice(colon + 1);
+  const namespace = attributes[colon < 0 ? 'xmlns' : `xmlns:${qualified.slice(0, colon)}`];
+
+  if (open.length === 0 && name !== 'div') faults.push(`must be a <div>, not <${name}>`);
+  if (open.length === 0 ? namespace !== XHTML : (namespace ?? XHTML) !== XHTML) {
+    faults.push(`<${name}> needs xmlns="${XHTML}"`);
+  }
+  if (!ELEMENTS.has(name)) faults.push(`<${name}> is not allowed in a narrative`);
+  if (BLOCKS.has(name) && open.some((outer) => outer.name === 'p')) faults.push(`<${name}> cannot be inside <p>`);
+  for (const attribute in attributes) {
+    if (!attributeAllowed(name, attribute))
+      faults.push(`the attribute ${quote(attribute)} is not allowed on <${name}>`);
+  }
+
+  const url = attributes.href ?? attributes.src;
+  const language = attributes.lang ?? attributes['xml:lang'];
+  if (url !== undefined) narrative.links.push({ element: name, url });
+  if (attributes.id !== undefined) narrative.anchors.push(attributes.id);
+  if (attributes.name !== undefined) narrative.anchors.push(attributes.name);
+  if (name === 'div' && open.length === 1 && language !== undefined) narrative.languages.push(language);
+  if (name === 'img') narrative.hasContent = true;
+}

@@ -1,0 +1,75 @@
+import type { Definitions } from '../../definitions/definitions.js';
+import type { Node } from '../../fhir/fhirpath/node.js';
+import type { Issue } from '../../fhir/outcome.js';
+import type { Shapes } from '../base/shapes.js';
+import { findElement, treeOf, type ElementTree } from '../element-tree.js';
+import type { Knowledge } from '../run.js';
+import type { Check, Scope } from '../scope.js';
+import { profileName } from '../wording.js';
+import { compileConstraints } from './constraints.js';
+
+/** A StructureDefinition as what it adds to its type. The walk of the type itself has seen to the rest. */
+export class Profile {
+  readonly name: string;
+  /** The name of what it constrains, as the model knows it. */
+  readonly type: string;
+  private constraints?: Check;
+
+  constructor(
+    readonly tree: ElementTree,
+    private readonly knowledge: Knowledge,
+  ) {
+    this.name = profileName(tree.structure);
+    this.type = typeOf(tree, knowledge.definitions);
+  }
+
+  check(node: Node, scope: Scope): void {
+    const { shapes } = this.knowledge;
+    if (!shapes.isA(node.type, this.type)) {
+      return scope.error(
+        node,
+        'profile-type',
+        `is of type ${node.type}, but ${this.name} is a profile of ${this.type}`,
+      );
+    }
+    this.constraints ??= compileConstraints(this.tree, shapes.of(this.type), this.knowledge);
+    this.constraints(node, scope.around(node));
+  }
+
+  /** What stops a node from conforming, without reporting it. */
+  errorsIn(node: Node, scope: Scope): Issue[] {
+    return scope.run.trial(node, this, () => this.check(node, scope));
+  }
+}
+
+/** The profiles among a validator's definitions, each compiled when it is first used. */
+export class Profiles {
+  private readonly compiled = new Map<ElementTree, Profile>();
+  private readonly knowledge: Knowledge;
+
+  constructor(definitions: Definitions, shapes: Shapes) {
+    this.knowledge = { definitions, shapes, profiles: this };
+  }
+
+  /** By `url` or `url|version`, followed by `#id` for one element of the profile. */
+  find(canonical: string): Profile | undefined {
+    const hash = canonical.indexOf('#');
+    const structure = this.knowledge.definitions.structure(hash < 0 ? canonical : canonical.slice(0, hash));
+    const root = structure && treeOf(structure);
+    const tree = root && hash >= 0 ? findElement(root, canonical.slice(hash + 1)) : root;
+    if (!tree) return undefined;
+    let profile = this.compiled.get(tree);
+    if (!profile) this.compiled.set(tree, (profile = new Profile(tree, this.knowledge)));
+    return profile;
+  }
+}
+
+function typeOf({ structure, definition, parent }: ElementTree, definitions: Definitions): string {
+  if (parent) {
+    const code = definition.type?.[0]?.code ?? 'BackboneElement';
+    return code.endsWith('Element') ? definition.path : code;
+  }
+  if (structure.kind !== 'logical') return structure.type;
+  const base = structure.derivation === 'constraint' && definitions.structure(structure.baseDefinition ?? '');
+  return base && base.kind === 'logical' ? typeOf(treeOf(base), definitions) : structure.url;
+}

@@ -1,0 +1,22 @@
+import { CORE_STRUCTURES } from '../../definitions/canonical.js';
+import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
+import { asString } from '../../fhir/json/value.js';
+import type { Model } from '../../fhir/model.js';
+import { parseReference } from '../../fhir/reference.js';
+
+/** The resource type in a RESTful URL. Any other URL may point at anything. */
+export function typeInUrl(reference: string | undefined, { resourceTypes }: Model): string | undefined {
+  const type = reference === undefined ? undefined : parseReference(reference)?.type;
+  return type !== undefined && resourceTypes.has(type) ? type : undefined;
+}
+
+/** `Reference.type`, unless it is the URL of a logical model. */
+export function declaredType(reference: Node): string | undefined {
+  const type = asString(holderOf(reference)?.type)?.replace(CORE_STRUCTURES, '');
+  return type?.includes(':') ? undefined : type;
+}
+
+/** The type of a Reference's target, as far as the Reference itself tells. */
+export function typeNamedBy(reference: Node, model: Model): string | undefined {
+  return typeInUrl(asString(holderOf(reference)?.reference), model) ?? declaredType(reference);
+}

@@ -1,0 +1,60 @@
+import { isError, type Issue } from '../fhir/outcome.js';
+import { pathOf, type Where } from './path.js';
+
+/** Of errors, and separately of other issues. Nobody reads more, and a small input could otherwise cause a huge reply. */
+export const MAX_ISSUES = 1000;
+
+export type Finding = Required<Pick<Issue, 'severity' | 'code' | 'rule' | 'message'>>;
+
+class TooManyErrors extends Error {}
+
+/** The source in brackets, which differs when two profiles find the same fault. */
+const SOURCE = / \([^()]*\)(?=;|$)/g;
+
+/** The issues of one run, each once. */
+export class Report {
+  readonly issues: Issue[] = [];
+  private readonly byPath = new Map<string, Finding[]>();
+  private errors = 0;
+  private others = 0;
+
+  /** Runs `checks` to their end, or until there are too many errors for the rest to matter. */
+  collect(root: Where, checks: () => void): Issue[] {
+    try {
+      checks();
+    } catch (error) {
+      if (!(error instanceof TooManyErrors)) throw error;
+      this.noteLimit(
+        root,
+        'error',
+        `has more than ${MAX_ISSUES} errors, so checking stopped; mend these and try again`,
+      );
+    }
+    if (this.others > MAX_ISSUES) this.noteLimit(root, 'warning', `only the first ${MAX_ISSUES} warnings are listed`);
+    return this.issues;
+  }
+
+  add(where: Where, finding: Finding): void {
+    const error = isError(finding);
+    if (!error && this.others > MAX_ISSUES) return;
+    const path = pathOf(where);
+    const here = this.byPath.get(path);
+    if (here?.some((earlier) => isSame(earlier, finding))) return;
+    if (here) here.push(finding);
+    else this.byPath.set(path, [finding]);
+
+    if (error && ++this.errors > MAX_ISSUES) throw new TooManyErrors();
+    if (!error && ++this.others > MAX_ISSUES) return;
+    const { severity, code, rule, message } = finding;
+    this.issues.push({ severity, code, rule, message, path });
+  }
+
+  private noteLimit(root: Where, severity: Issue['severity'], message: string): void {
+    this.issues.push({ severity, code: 'too-costly', rule: 'issue-limit', message, path: pathOf(root) });
+  }
+}
+
+function isSame(a: Finding, b: Finding): boolean {
+  if (a.rule !== b.rule || a.severity !== b.severity) return false;
+  return a.message.replace(SOURCE, '') === b.message.replace(SOURCE, '');
+}

@@ -1,0 +1,48 @@
+import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
+import { notePointer } from '../base/contained.js';
+import { isAbsolute } from '../base/uris.js';
+import { isContained } from '../references/containment.js';
+import { declaredType, typeInUrl } from '../references/literal.js';
+import type { Scope } from '../scope.js';
+import { quote } from '../wording.js';
+
+/** `Patient?identifier=…`, which a transaction replaces. https://hl7.org/fhir/R4/http.html#trules */
+const CONDITIONAL = /^[A-Z][A-Za-z]+\?/;
+const QUERY = /^[A-Za-z]+\?[\w.:-]+=[^&]*(&[\w.:-]+=[^&]*)*$/;
+
+/** ref-1, and that the parts of a Reference agree with each other. https://hl7.org/fhir/R4/references.html */
+export function checkReference(node: Node, scope: Scope): void {
+  const reference = holderOf(node)?.reference;
+  if (typeof reference !== 'string' || reference === '') return;
+  notePointer(reference, scope);
+  const targets = scope.resolver.inInstance(reference, node);
+  const named = typeInUrl(reference, scope.model);
+
+  if (reference === '#' ? !isContained(scope.resource) : reference.startsWith('#') && targets.length === 0) {
+    return scope.broken(node, 'ref-1', `${quote(reference)} is not the id of any contained resource`);
+  }
+  if (named === undefined) checkSyntax(node, reference, scope);
+
+  const actual = targets[0]?.type ?? named;
+  for (const claimed of [named, declaredType(node)]) {
+    if (claimed === undefined || actual === undefined || claimed === actual) continue;
+    scope.error(node, 'reference-type', `says that its target is of type ${claimed}, but it is of type ${actual}`);
+  }
+}
+
+function checkSyntax(node: Node, reference: string, scope: Scope): void {
+  if (CONDITIONAL.test(reference)) {
+    if (!QUERY.test(reference)) scope.error(node, 'reference-format', `${quote(reference)} is not a valid search`);
+  } else if (/\s/.test(reference)) {
+    scope.error(node, 'reference-format', `${quote(reference)} has white space, which a URL cannot have`);
+  } else if (!isAbsolute(reference) && !reference.startsWith('#')) {
+    // Within a Bundle, this can only be resolved if it has the standard form.
+    const report =
+      scope.rootResource.parent?.type === 'Bundle.entry' && !/^[^/]+\/[^/]+/.test(reference) ? 'error' : 'warning';
+    scope[report](
+      node,
+      'reference-format',
+      `${quote(reference)} is relative, so it should be Type/id, as in Patient/123`,
+    );
+  }
+}
