@@ -1,0 +1,41 @@
+import { Command, Option } from 'commander';
+import { ASSURANCE_LEVELS, principalFor, type Holder } from '../access/principal.js';
+import { parseReference } from '../fhir/reference.js';
+import { settingsOf, withSettings } from './settings.js';
+import { withHolder } from './token.js';
+
+interface Options extends Holder {
+  assuranceLevel?: string;
+}
+
+export function accessCommand(): Command {
+  const explain = withSettings(withHolder(new Command('explain')))
+    .description('say which rule lets a caller read a resource (exit 0), or why none does (exit 1)')
+    .argument('<resource>', 'Type/ID')
+    .addOption(new Option('--assurance-level <level>', "that of the caller's token").choices(ASSURANCE_LEVELS))
+    .action(printExplanation);
+  return new Command('access').description('look into the access policy').addCommand(explain);
+}
+
+async function printExplanation(resource: string, options: Options, command: Command): Promise<void> {
+  const key = parseReference(resource);
+  if (!key) throw new Error(`"${resource}" is not a resource; write Type/ID`);
+  const [{ explain }, { loadPolicy }, { COMMAND_LINE }, { openServices }] = await Promise.all([
+    import('../access/explain.js'),
+    import('../access/policy/policy.js'),
+    import('../issuer/tokens.js'),
+    import('../server/services.js'),
+  ]);
+  const principal = { ...principalFor(options, COMMAND_LINE), assuranceLevel: options.assuranceLevel };
+  const settings = await settingsOf(command);
+  const { store, parameters, baseUrl } = await openServices(settings);
+  try {
+    const policy = await loadPolicy(settings.auth, parameters);
+    const { readable, reasons } = await explain(principal, key, { policy, store, baseUrl });
+    console.log(`${options.user ?? principal.role} ${readable ? 'may' : 'may not'} read ${resource}`);
+    for (const reason of reasons) console.log(`  ${reason}`);
+    process.exitCode = readable ? 0 : 1;
+  } finally {
+    await store.close();
+  }
+}

@@ -1,0 +1,57 @@
+import { Router, type Request } from 'express';
+import type { Arrival } from '../access/authenticate.js';
+import type { Caller } from '../access/caller.js';
+import { Denied } from '../access/denied.js';
+import { traceOf } from '../audit/trace.js';
+import type { FhirApi } from './fhir.js';
+
+const PATH = '/auth/check';
+
+/** Anyone can ask, so what a question adds to the trail is bounded. */
+const MAX_RECORDED_TARGET = 500;
+
+/** Forward authentication, for nginx's `auth_request` and Traefik's `forwardAuth`. To be mounted at the root. */
+export function authCheckRoutes({ gate, tally, services: { baseUrl, trail } }: FhirApi): Router {
+  return Router().all(PATH, async (request, response) => {
+    const arrival = originalOf(request, baseUrl);
+    const origin = { trace: traceOf(request.get('traceparent')), address: request.ip };
+    const query = `${PATH} ${arrival.method} ${arrival.url}`.slice(0, MAX_RECORDED_TARGET);
+    response.set('Cache-Control', 'no-store');
+    try {
+      const caller = await gate.admit(arrival);
+      await trail.record({ ...origin, identity: caller.identity }, [{ interaction: 'operation', status: 200, query }]);
+      response.set(headersFor(caller)).end();
+    } catch (error) {
+      if (!(error instanceof Denied)) throw error;
+      const { identity, status, reason } = error;
+      if (error.counted) tally.add(identity, origin.address);
+      else await trail.record({ ...origin, identity }, [{ interaction: 'operation', status, reason, query }]);
+      throw error;
+    }
+  });
+}
+
+/** The request that the proxy asks about. Its host is always the public one, whatever the headers say. */
+function originalOf(request: Request, baseUrl: string): Arrival {
+  const method = request.get('X-Forwarded-Method') ?? request.get('X-Original-Method') ?? request.method;
+  const target = request.get('X-Forwarded-Uri') ?? request.get('X-Original-URI') ?? PATH;
+  const path = target.startsWith('/') ? target.replace(/\?.*/s, '') : PATH;
+  return { method, url: new URL(baseUrl).origin + path, headers: request.headers, address: request.ip ?? '' };
+}
+
+/** All are always sent, so that a proxy which copies them overwrites any that the client made up. */
+function headersFor({ identity, principal }: Caller): Record<string, string> {
+  return {
+    'X-Auth-Role': ascii(identity.role),
+    'X-Auth-Client': ascii(identity.client),
+    'X-Auth-User': identity.own.join(' '),
+    'X-Auth-Name': ascii(identity.name),
+    'X-Auth-Assurance-Level': ascii(identity.assuranceLevel),
+    'X-Auth-Scope': ascii(principal.scopes?.join(' ')),
+  };
+}
+
+/** Percent-encodes what a header cannot carry, and the percent sign. */
+function ascii(text = ''): string {
+  return text.replace(/[^ -$&-~]+/g, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
+}
