@@ -7,6 +7,7 @@ export interface DefinitionOf {
   CodeSystem: R4.CodeSystem;
   CompartmentDefinition: R4.CompartmentDefinition;
   ConceptMap: R4.ConceptMap;
+  ImplementationGuide: R4.ImplementationGuide;
   Library: R4.Library;
   Measure: R4.Measure;
   OperationDefinition: R4.OperationDefinition;
@@ -24,6 +25,7 @@ export const DEFINITION_TYPES: readonly DefinitionType[] = [
   'CodeSystem',
   'CompartmentDefinition',
   'ConceptMap',
+  'ImplementationGuide',
   'Library',
   'Measure',
   'OperationDefinition',

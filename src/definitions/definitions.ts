@@ -12,13 +12,19 @@ import { Terminology } from './terminology/terminology.js';
 export class Definitions extends Catalogue {
   readonly model = coreModel();
   readonly terminology: Terminology;
-  /** What is amiss in the definitions, though not enough to refuse them. Each names its file. */
-  readonly warnings: string[] = [];
+  /** Why each profile that was asked for and cannot have a snapshot has none. Each names its file. */
+  readonly faults: string[] = [];
 
-  /** Each differential with its snapshot; undefined while that is being made, which is how cycles end. */
+  /** Each differential with its snapshot, or undefined for a faulty one. */
   private readonly completed = new Map<StructureDefinition, StructureDefinition | undefined>();
+  private readonly underWay = new Set<StructureDefinition>();
 
-  constructor(additions: readonly Library[], terminologyServer?: TerminologyServer) {
+  constructor(
+    additions: readonly Library[],
+    terminologyServer?: TerminologyServer,
+    /** What is amiss in the definitions, though not enough to refuse them. Each names its file. */
+    readonly warnings: string[] = [],
+  ) {
     super(additions);
     this.terminology = new Terminology(this, terminologyServer);
   }
@@ -27,24 +33,36 @@ export class Definitions extends Catalogue {
   structure(canonical: string): StructureDefinition | undefined {
     const found = this.find('StructureDefinition', urlOfType(canonical));
     if (!found || found.snapshot) return found;
-    return this.completed.has(found) ? this.completed.get(found) : this.complete(found);
+    if (!this.completed.has(found) && !this.isWaiting(found)) this.completed.set(found, this.complete(found));
+    return this.completed.get(found);
   }
 
-  private complete(differential: StructureDefinition): StructureDefinition {
+  /** Whether its snapshot needs one that is being made. This is where profiles that refer to each other stop. */
+  private isWaiting(differential: StructureDefinition): boolean {
+    const lineage = new Set([differential]);
+    for (const { baseDefinition = '' } of lineage) {
+      const base = this.find('StructureDefinition', baseDefinition);
+      if (base && !base.snapshot) lineage.add(base);
+    }
+    return [...lineage].some((structure) => this.underWay.has(structure));
+  }
+
+  private complete(differential: StructureDefinition): StructureDefinition | undefined {
     const file = this.entry('StructureDefinition', canonicalOf(differential))?.file ?? differential.url;
-    this.completed.set(differential, undefined);
+    this.underWay.add(differential);
     try {
       const element = generateSnapshot(differential, {
         structure: (canonical) => this.structure(canonical),
         isLoaded: (canonical) => this.entry('StructureDefinition', urlOfType(canonical)) !== undefined,
         warn: (message) => this.warnings.push(`${file}: ${message}`),
       });
-      const structure = { ...differential, snapshot: { element } };
-      this.completed.set(differential, structure);
-      return structure;
+      return { ...differential, snapshot: { element } };
     } catch (error) {
-      this.completed.delete(differential);
-      throw error instanceof DefinitionError ? new DefinitionError(`${file}: ${error.message}`) : error;
+      if (!(error instanceof DefinitionError)) throw error;
+      this.faults.push(`${file}: ${error.message}`);
+      return undefined;
+    } finally {
+      this.underWay.delete(differential);
     }
   }
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { canonicalOf } from './canonical.js';
 import { Definitions } from './definitions.js';
 import { DefinitionError } from './error.js';
-import { libraryOf } from './shelf.js';
+import { libraryOf, type Entry } from './shelf.js';
 import { shippedLibrary } from './shipped.js';
 import { TerminologyServer, type TerminologyServerSettings } from './terminology/server.js';
 
@@ -23,24 +23,26 @@ export async function loadDefinitions(options: LoadOptions = {}): Promise<Defini
 
   // Most runs have no use for the readers of archives and XML.
   const { readIgs } = await import('./packages/igs.js');
-  const { requested, dependencies, missing, warnings } = await readIgs(igs, packageCache);
-  const definitions = new Definitions([shippedLibrary(), libraryOf(dependencies), libraryOf(requested)], server);
-  definitions.warnings.push(...missing, ...warnings);
+  const warnings: string[] = [];
+  const { requested, dependencies, missing } = await readIgs(igs, packageCache, (message) => warnings.push(message));
+  const libraries = [shippedLibrary(), libraryOf(dependencies), libraryOf(requested)];
+  const definitions = new Definitions(libraries, server, warnings);
 
   // Made now, so that a broken profile stops the start rather than the first write that claims it.
-  const faults = requested
-    .filter(({ type }) => type === 'StructureDefinition')
-    .flatMap((entry) => faultsIn(definitions, canonicalOf(entry)));
-  if (faults.length > 0) throw new DefinitionError([...new Set(faults), ...missing].join('\n'));
+  if (!makeSnapshots(definitions, requested)) throw new DefinitionError([...definitions.faults, ...missing].join('\n'));
+
+  // A shipped profile may no longer fit a base that has been replaced.
+  const shipped = shippedLibrary()('StructureDefinition');
+  if ([...dependencies, ...requested].some(({ url }) => shipped.find(url)))
+    makeSnapshots(definitions, shipped.newest());
+  warnings.unshift(...missing, ...definitions.faults);
   return definitions;
 }
 
-function faultsIn(definitions: Definitions, profile: string): string[] {
-  try {
-    definitions.structure(profile);
-    return [];
-  } catch (error) {
-    if (error instanceof DefinitionError) return [error.message];
-    throw error;
-  }
+/** Whether all the profiles among the entries could have one. */
+function makeSnapshots(definitions: Definitions, entries: readonly Entry[]): boolean {
+  return entries
+    .filter(({ type }) => type === 'StructureDefinition')
+    .map((entry) => definitions.structure(canonicalOf(entry)))
+    .every(Boolean);
 }

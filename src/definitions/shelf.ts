@@ -9,8 +9,8 @@ export interface Entry {
   id?: string;
   /** Where it came from, for messages. */
   file?: string;
-  /** The same object on every call. */
-  read(): Definition;
+  /** The same object on every call. Undefined if the file turns out to be broken. */
+  read(): Definition | undefined;
 }
 
 /** One source of definitions: R4 itself, the shipped guides, or what `--ig` adds. */

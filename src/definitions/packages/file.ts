@@ -56,9 +56,10 @@ function blaming<T>({ name }: SourceFile, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (error instanceof Refusal) throw new DefinitionError(`${name}: ${error.issues.map(describe).join('; ')}`);
     const unreadable = error instanceof Error && 'syscall' in error;
-    throw error instanceof DefinitionError || unreadable ? new DefinitionError(`${name}: ${error.message}`) : error;
+    throw error instanceof DefinitionError || error instanceof Refusal || unreadable
+      ? new DefinitionError(`${name}: ${error.message}`)
+      : error;
   }
 }
 

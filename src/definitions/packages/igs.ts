@@ -13,15 +13,13 @@ export interface Igs {
   dependencies: Entry[];
   /** A message for each dependency that is not in the cache. */
   missing: string[];
-  warnings: string[];
 }
 
 /** `hl7.fhir.uv.ips#1.1.0`, as opposed to a path. */
 const PACKAGE_ID = /^[\w.-]+#[\w.+-]+$/;
 
 /** Reads packages, folders and files, and the packages that they depend on. */
-export async function readIgs(paths: readonly string[], cache: string): Promise<Igs> {
-  const warnings: string[] = [];
+export async function readIgs(paths: readonly string[], cache: string, warn: Warn): Promise<Igs> {
   const requested: Entry[] = [];
   const manifests: Manifest[] = [];
   for (const path of paths) {
@@ -29,13 +27,13 @@ export async function readIgs(paths: readonly string[], cache: string): Promise<
     const manifest = source.manifest && readManifest(source.manifest);
     if (manifest) manifests.push(manifest);
     if (manifest?.fhirVersions.length && !manifest.fhirVersions.some((version) => /^(4\.0|R4$)/i.test(version))) {
-      warnings.push(`${path}: is written for FHIR ${manifest.fhirVersions[0] ?? ''}, and is read as if for R4`);
+      warn(`${path}: is written for FHIR ${manifest.fhirVersions[0] ?? ''}, and is read as if for R4`);
     }
-    const entries = entriesIn(source, (message) => warnings.push(message));
-    if (entries.length === 0) warnings.push(`${path}: holds no profiles, terminology or other definitions`);
+    const entries = entriesIn(source, warn);
+    if (entries.length === 0) warn(`${path}: holds no profiles, terminology or other definitions`);
     requested.push(...entries);
   }
-  return { requested, warnings, ...(await readDependencies(manifests, cache)) };
+  return { requested, ...(await readDependencies(manifests, cache, warn)) };
 }
 
 function resolve(path: string, cache: string): string {
@@ -49,7 +47,11 @@ function entriesIn({ files }: Source, warn: Warn): Entry[] {
   return files.flatMap((file) => readDefinitions(file, warn).map((definition) => entryOf(definition, file.name)));
 }
 
-async function readDependencies(requested: Manifest[], cache: string): Promise<Pick<Igs, 'dependencies' | 'missing'>> {
+async function readDependencies(
+  requested: Manifest[],
+  cache: string,
+  warn: Warn,
+): Promise<Pick<Igs, 'dependencies' | 'missing'>> {
   const dependencies: Entry[] = [];
   const missing: string[] = [];
   const seen = new Set(requested.map(({ id }) => id));
@@ -65,7 +67,8 @@ async function readDependencies(requested: Manifest[], cache: string): Promise<P
       const source = await openSource(folder);
       const manifest = source.manifest && readManifest(source.manifest);
       if (manifest) queue.push(manifest);
-      dependencies.push(...dependencyEntries(source));
+      // A guide's global profiles bind those who ask for it, not those whose guide builds on it.
+      dependencies.push(...dependencyEntries(source, warn).filter(({ type }) => type !== 'ImplementationGuide'));
     }
   }
   return { dependencies, missing };

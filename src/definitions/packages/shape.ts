@@ -40,7 +40,7 @@ function checkObject(object: JsonObject, typeName: string, path: string, warn: W
 
 function describeUnknown(name: string, type: TypeModel): string {
   const suggestion = nearest(name, type.properties.keys());
-  return `is not an element of R4 and is ignored${suggestion === undefined ? '' : `; did you mean ${suggestion}?`}`;
+  return `is not an element of R4${suggestion === undefined ? '' : `; did you mean ${suggestion}?`}`;
 }
 
 function checkProperty(value: Json, { type, repeats }: Property, path: string, warn: Warn): void {
@@ -65,6 +65,8 @@ function jsonKindOf(type: string): 'object' | 'boolean' | 'number' | 'string' {
 function checkRequired(object: JsonObject, type: TypeModel, path: string, warn: Warn): void {
   for (const { name, element, required } of type.properties.values()) {
     if (!required || name !== element || object[name] !== undefined) continue;
+    // A filter may leave its value to an extension, which names a parameter.
+    if (name === 'value' && object._value !== undefined) continue;
     const message = `${path}.${name}: is missing`;
     if (STRUCTURAL.test(type.name) || ALSO_NEEDED.has(`${type.name}.${name}`)) throw new DefinitionError(message);
     warn(message);

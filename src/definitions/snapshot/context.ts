@@ -3,7 +3,7 @@ import type { Branch } from './tree.js';
 
 /** What generating a snapshot needs from outside. */
 export interface Surroundings {
-  /** With its snapshot. Undefined when it is not loaded, or is itself waiting for the snapshot being made. */
+  /** With its snapshot. Undefined when it is not loaded, is faulty, or is waiting for the snapshot being made. */
   structure(canonical: string): StructureDefinition | undefined;
   isLoaded(canonical: string): boolean;
   warn(message: string): void;

@@ -1,4 +1,6 @@
 import type { ElementDefinition } from 'fhir/r4.js';
+import { FhirPathError } from '../../fhir/fhirpath/error.js';
+import { parse } from '../../fhir/fhirpath/parse.js';
 import { typeCodeOf } from '../element.js';
 import type { Context } from './context.js';
 
@@ -17,7 +19,8 @@ export function* faultsOf(
     yield 'a required binding cannot be weakened';
   }
   for (const { key, expression } of stated.constraint ?? []) {
-    if (expression === undefined) yield `the invariant ${key} has no expression, so it cannot be checked`;
+    const fault = expression === undefined ? 'it has no expression' : syntaxFault(expression);
+    if (fault !== undefined) yield `the invariant ${key} cannot be checked: ${fault}`;
   }
 
   const allowed = inherited.type?.map(typeCodeOf) ?? [];
@@ -39,6 +42,16 @@ function* cardinalityFaults(stated: ElementDefinition, inherited: ElementDefinit
   if (min < (inherited.min ?? 0)) yield `min ${min} is below the base's ${inherited.min ?? 0}`;
   if (count(max) > count(inherited.max)) yield `max ${max} is above the base's ${inherited.max ?? '*'}`;
   if (min > count(max)) yield `min ${min} is above max ${max}, which nothing can meet`;
+}
+
+function syntaxFault(expression: string): string | undefined {
+  try {
+    parse(expression);
+    return undefined;
+  } catch (error) {
+    if (error instanceof FhirPathError) return error.message;
+    throw error;
+  }
 }
 
 function isAmong(code: string, allowed: string[], context: Context): boolean {

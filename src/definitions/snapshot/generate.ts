@@ -57,7 +57,9 @@ function baseOf({ baseDefinition }: StructureDefinition, surroundings: Surroundi
   if (baseDefinition === undefined || baseDefinition === BASE) return undefined;
   const base = surroundings.structure(baseDefinition);
   if (base) return base;
-  const why = surroundings.isLoaded(baseDefinition) ? 'derives from this profile in turn' : 'is not loaded';
+  const why = surroundings.isLoaded(baseDefinition)
+    ? 'is itself faulty, or derives from this profile'
+    : 'is not loaded';
   throw new DefinitionError(`the baseDefinition ${baseDefinition} ${why}`);
 }
 

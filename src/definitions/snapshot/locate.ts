@@ -1,5 +1,6 @@
 import type { ElementDefinition } from 'fhir/r4.js';
 import { nearest } from '../../fhir/suggest.js';
+import { elementsOf } from '../element.js';
 import { DefinitionError } from '../error.js';
 import { isChoice, typeNamed } from './choice.js';
 import type { Context } from './context.js';
@@ -30,7 +31,8 @@ export function locate(stated: ElementDefinition, previous: readonly Step[], con
     const sliceName = idSteps.length === names.length ? idSteps[depth]?.split(':')[1] : undefined;
     const before = previous[depth - 1]?.branch ?? context.root;
     const current = before === parent && previous[depth]?.name === name ? previous[depth].branch : undefined;
-    steps.push({ name, branch: waypoint(parent, name, sliceName, context) ?? current ?? plain(parent, name, context) });
+    const branch = waypoint(parent, name, sliceName, context) ?? current ?? plain(parent, name, context);
+    steps.push({ name, branch: typeThatHas(branch, names[depth + 1] ?? '', context) ?? branch });
   }
   return steps;
 }
@@ -49,6 +51,20 @@ function plain(parent: Branch, name: string, context: Context): Branch {
   return type ? typeSlice(child, type) : child;
 }
 
+/** A path such as `value[x].unit` is about the one type of the choice that has such an element. */
+function typeThatHas(branch: Branch, childName: string, context: Context): Branch | undefined {
+  if (!isChoice(branch) || findChild(branch, childName, context)) return undefined;
+  const [type, ...others] = (branch.element.type ?? []).filter(({ code }) => {
+    const structure = context.structure(code);
+    return (
+      structure?.kind === 'complex-type' && elementsOf(structure).some(({ path }) => path === `${code}.${childName}`)
+    );
+  });
+  if (!type || others.length > 0) return undefined;
+  branch.mentioned = true;
+  return typeSlice(branch, type);
+}
+
 function destination(parent: Branch, name: string, stated: ElementDefinition, context: Context): Branch {
   if (context.specializes && !findChild(parent, name, context)) parent.children.push(newBranch(stated));
   const child = childNamed(parent, name, context);
@@ -62,11 +78,11 @@ function newBranch({ path, min = 0, max = '*' }: ElementDefinition): Branch {
 }
 
 function findChild(parent: Branch, name: string, context: Context): Branch | undefined {
-  unfold(parent, context);
-  return (
+  const find = () =>
     parent.children.find((child) => child.name === name) ??
-    parent.children.find((child) => child.name === `${name}[x]` || typeNamed(child, name))
-  );
+    parent.children.find((child) => child.name === `${name}[x]` || typeNamed(child, name));
+  if (!find()) unfold(parent, context);
+  return find();
 }
 
 function childNamed(parent: Branch, name: string, context: Context): Branch {

@@ -19,6 +19,8 @@ export function sliceFor(sliced: Branch, name: string, stated: ElementDefinition
   if (!slicing) return labelled(sliced, name);
   amend(sliced, { slicing });
   const slice = addSlice(sliced, name);
+  // The children of a profiled type come from its profile. What is said of all items still holds where it stands.
+  if (stated.type?.some(({ profile }) => profile) && !name.includes('/')) slice.children = [];
   const type = typeNamed(sliced, name);
   if (type) amend(slice, { type: [type] });
   return slice;
@@ -28,7 +30,7 @@ export function sliceFor(sliced: Branch, name: string, stated: ElementDefinition
 export function typeSlice(choice: Branch, type: ElementDefinitionType): Branch {
   const name = choiceName(choice.name, type.code);
   const existing = existingSlice(choice, name) ?? [...choice.slices, choice].find((branch) => hasOnly(branch, type));
-  return existing ?? sliceFor(choice, name, choice.element);
+  return existing ?? sliceFor(choice, name, { path: choice.element.path });
 }
 
 function hasOnly({ element }: Branch, type: ElementDefinitionType): boolean {

@@ -7,12 +7,16 @@ import { amend, copyOf, toTree, type Branch } from './tree.js';
 
 const PROFILE_ELEMENT = `${CORE_STRUCTURES}elementdefinition-profile-element`;
 
-/** Gives an element the children that its type implies. A snapshot lists them only once a profile constrains one. */
+/**
+ * Gives an element the children that its type implies. A snapshot lists them only once a profile constrains one,
+ * and the type may have been narrowed since to one that has more.
+ */
 export function unfold(branch: Branch, context: Context): void {
-  if (branch.children.length > 0 || branch === context.root) return;
   const { contentReference, type = [] } = branch.element;
   if (contentReference === undefined) {
-    branch.children = treeOfTypes(type, context)?.children ?? [];
+    const listed = new Set(branch.children.map(({ name }) => name));
+    const implied = treeOfTypes(type, context)?.children ?? [];
+    branch.children.push(...implied.filter(({ name }) => !listed.has(name)));
     return;
   }
   const target = referencedTree(contentReference, context);

@@ -108,7 +108,7 @@ function enumerated({ system, concept: listed = [] }: Rule, codeSystem: CodeSyst
 
 function filtered({ system, version, filter }: Rule, codeSystem: CodeSystem, sources: Sources): CodeSet {
   const tests = (filter ?? []).map((condition) => ({
-    passes: codeSystem.test(condition),
+    passes: Object.hasOwn(condition, 'value') ? codeSystem.test(condition) : () => undefined,
     doubt: unknown(
       `the filter "${condition.property} ${condition.op} ${condition.value}" on ${system} cannot be applied`,
     ),
