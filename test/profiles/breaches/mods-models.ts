@@ -1,4 +1,4 @@
-import { breach, missing, tooMany } from '../breach.js';
+import { breach, missing, tooMany, wrongTarget } from '../breach.js';
 
 function name(path) {
   return missing(path, `${path}.family`, `${path}.given`);
@@ -88,6 +88,7 @@ export const modsModels = {
   ],
   'models/mods-about-me': [
     ...missing('subjectOfCare', 'sections[0].type', 'sections[0].content'),
+    wrongTarget('subjectOfCare', 'Organization'),
     ...tooMany({ sections: nineSections }),
     breach('aboutme-uniquesectioncode-invariant', 'sections[1].type', 'stand-in-important', ''),
   ],
