@@ -51,6 +51,13 @@ describe("R4's definitions", () => {
     expect(definitions.structure(`${CORE}Patient|5.0.0`)).toBeUndefined();
   });
 
+  it('allow an extension where R4 itself uses it', () => {
+    expect(definitions.structure('regex').context).toContainEqual({
+      type: 'element',
+      expression: 'ElementDefinition.type',
+    });
+  });
+
   it('hold the official search parameters and none of the examples', () => {
     const official = definitions.all('SearchParameter').length - definitions.added('SearchParameter').length;
     expect(official).toBe(1375);

@@ -211,6 +211,21 @@ describe('a logical model', () => {
 
 describe('a faulty profile', () => {
   it.each([
+    ['urn:local', 0],
+    ['urn:else', 1],
+  ])('that fixes %s where its base fixed urn:local gets %i warnings', (fixedUri, count) => {
+    const derived = profile(
+      'P',
+      'Patient',
+      { 'Patient.identifier:local.system': { fixedUri } },
+      derivedFrom(identified),
+    );
+    const definitions = definitionsOf([derived, identified]);
+    definitions.structure(derived.url);
+    expect(definitions.warnings).toHaveLength(count);
+  });
+
+  it.each([
     [
       { 'Patient.birthdate': {} },
       'P.json: Patient.birthdate: Patient has no element birthdate; did you mean birthDate?',

@@ -166,7 +166,11 @@ describe('codes that follow a standard', () => {
     ['urn:ietf:bcp:47', 'yes', ['nl', 'fy-NL', 'zh-Hant-TW', 'es-419', 'de-CH-1996', 'x-klingon', 'EN-gb']],
     ['urn:ietf:bcp:47', 'no', ['english', 'en_GB', 'xx', 'en-JJ', 'en-', '']],
     ['urn:ietf:bcp:47', 'unknown', ['aaa']],
-    ['urn:ietf:bcp:13', 'yes', ['application/fhir+json', 'text/plain; charset=UTF-8', 'a/b;c="d;e"', 'json']],
+    [
+      'urn:ietf:bcp:13',
+      'yes',
+      ['application/fhir+json', 'text/plain; charset=UTF-8', 'a/b;c="d;e"', 'a/b; c=d e', 'json'],
+    ],
     ['urn:ietf:bcp:13', 'no', ['pdf', 'text/', 'text/plain;', 'text / plain']],
     ['urn:iso:std:iso:3166', 'yes', ['NL', 'GB']],
     ['urn:iso:std:iso:3166', 'no', ['UK', 'EU', 'nl', 'JJ', 'Holland']],

@@ -1,6 +1,12 @@
-import type { CodeSystem, ElementDefinition, ElementDefinitionConstraint, ValueSet } from 'fhir/r4.js';
+import type {
+  CodeSystem,
+  ElementDefinition,
+  ElementDefinitionConstraint,
+  StructureDefinition,
+  ValueSet,
+} from 'fhir/r4.js';
 import { CORE_STRUCTURES, parseCanonical } from '../canonical.js';
-import { FHIR_TYPE_EXTENSION } from '../element.js';
+import { elementsOf, FHIR_TYPE_EXTENSION } from '../element.js';
 
 const REGEX_EXTENSION = `${CORE_STRUCTURES}regex`;
 
@@ -41,6 +47,19 @@ const REGEXES = new Map([
   // The same language as published, without its exponential backtracking on white space.
   ['base64Binary.value', '\\s*([0-9a-zA-Z+/=]{4}\\s*)+'],
 ]);
+
+/** Where R4 itself uses these extensions, though their definitions do not allow it. */
+const CONTEXTS = new Map([
+  [FHIR_TYPE_EXTENSION, 'ElementDefinition.type'],
+  [REGEX_EXTENSION, 'ElementDefinition.type'],
+  [`${CORE_STRUCTURES}structuredefinition-normative-version`, 'Element'],
+]);
+
+export function correctStructure(structure: StructureDefinition): void {
+  elementsOf(structure).forEach(correctElement);
+  const expression = CONTEXTS.get(structure.url);
+  if (expression !== undefined) structure.context?.push({ type: 'element', expression });
+}
 
 /** Mends, in place, what an element of a published snapshot has inherited from R4's mistakes. */
 export function correctElement(element: ElementDefinition): void {

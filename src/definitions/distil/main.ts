@@ -4,8 +4,7 @@ import { createRequire } from 'node:module';
 import { asObject, objectsIn, isObject } from '../../fhir/json/value.js';
 import { CORE_FOLDER } from '../core.js';
 import { DEFINITION_TYPES, hasType, isDefinition, type Definition, type DefinitionType } from '../definition.js';
-import { elementsOf } from '../element.js';
-import { correctCodeSystem, correctElement, correctValueSet } from './errata.js';
+import { correctCodeSystem, correctStructure, correctValueSet } from './errata.js';
 import { trim, trimExpansion } from './trim.js';
 
 /** The Bundles of official definitions. The package's single files mix these with examples. */
@@ -25,7 +24,7 @@ const LICENSED = ['http://snomed.info/sct', 'http://loinc.org'];
 
 const definitions = BUNDLES.flatMap(readBundle).filter(({ resourceType }) => resourceType !== 'CapabilityStatement');
 definitions.forEach(trim);
-ofType('StructureDefinition').flatMap(elementsOf).forEach(correctElement);
+ofType('StructureDefinition').forEach(correctStructure);
 ofType('CodeSystem').forEach(correctCodeSystem);
 ofType('ValueSet').forEach(correctValueSet);
 addExpansions();

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { ElementDefinition } from 'fhir/r4.js';
 import { FhirPathError } from '../../fhir/fhirpath/error.js';
 import { parse } from '../../fhir/fhirpath/parse.js';
@@ -18,6 +19,7 @@ export function* faultsOf(
   if (inherited.binding?.strength === 'required' && (stated.binding?.strength ?? 'required') !== 'required') {
     yield 'a required binding cannot be weakened';
   }
+  if (changesFixedValue(stated, inherited)) yield 'the base has already fixed another value';
   for (const { key, expression } of stated.constraint ?? []) {
     const fault = expression === undefined ? 'it has no expression' : syntaxFault(expression);
     if (fault !== undefined) yield `the invariant ${key} cannot be checked: ${fault}`;
@@ -42,6 +44,12 @@ function* cardinalityFaults(stated: ElementDefinition, inherited: ElementDefinit
   if (min < (inherited.min ?? 0)) yield `min ${min} is below the base's ${inherited.min ?? 0}`;
   if (count(max) > count(inherited.max)) yield `max ${max} is above the base's ${inherited.max ?? '*'}`;
   if (min > count(max)) yield `min ${min} is above max ${max}, which nothing can meet`;
+}
+
+function changesFixedValue(stated: ElementDefinition, inherited: ElementDefinition): boolean {
+  const fixedOf = (element: object): unknown => Object.entries(element).find(([name]) => name.startsWith('fixed'))?.[1];
+  const [before, after] = [fixedOf(inherited), fixedOf(stated)];
+  return before !== undefined && after !== undefined && !isDeepStrictEqual(before, after);
 }
 
 function syntaxFault(expression: string): string | undefined {

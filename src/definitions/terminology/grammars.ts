@@ -12,8 +12,9 @@ interface Grammar {
   accepts(code: string): boolean | undefined;
 }
 
-/** RFC 6838 section 4.2, with the parameters of RFC 9110 section 8.3.1. */
-const MEDIA_TYPE = /^[a-z0-9][\w!#$&^.+-]*\/[a-z0-9][\w!#$&^.+-]*(\s*;\s*[^\s;="]+=("([^"\\]|\\.)*"|[^\s;"]+))*$/i;
+/** RFC 6838 section 4.2, with the parameters of RFC 9110 section 8.3.1. R4's own examples leave spaces unquoted. */
+const MEDIA_TYPE =
+  /^[a-z0-9][\w!#$&^.+-]*\/[a-z0-9][\w!#$&^.+-]*(\s*;\s*[^\s;="]+=("([^"\\]|\\.)*"|[^\s;"]+( [^\s;"]+)*))*$/i;
 
 /** CapabilityStatement.format is bound to media types, and allows these as well. */
 const FORMATS = ['xml', 'json', 'ttl'];
