@@ -37,8 +37,8 @@ function passes(test: Test, field: Field | undefined): boolean {
       return typeof field === 'string' && test.texts.has(field);
     case 'startingWith':
       return typeof field === 'string' && field.startsWith(test.text);
-    case 'containing':
-      return typeof field === 'string' && field.includes(test.text);
+    case 'satisfying':
+      return typeof field === 'string' && test.predicate(field);
     case 'between':
       return typeof field === 'number' && field >= test.from && field < test.to;
   }

@@ -12,12 +12,13 @@ export interface Indexed extends ResourceKey {
   index: Index;
 }
 
-/** A test of one field. `between` includes `from` and excludes `to`. */
+/** A test of one field. `between` includes `from` and excludes `to`. No database index can help with `satisfying`. */
 export type Test =
   | { is: 'anything' }
   | { is: 'oneOf'; texts: ReadonlySet<string> }
-  | { is: 'startingWith' | 'containing'; text: string }
-  | { is: 'between'; from: number; to: number };
+  | { is: 'startingWith'; text: string }
+  | { is: 'between'; from: number; to: number }
+  | { is: 'satisfying'; predicate: (text: string) => boolean };
 
 /** Some value of the parameter passes every test, the first test being for its first field. */
 export interface ValueFilter {
@@ -97,6 +98,11 @@ export function oneOf(texts: Iterable<string>): Extract<Test, { is: 'oneOf' }> {
 export function withValue(name: string, tests: readonly Test[]): Filter {
   const impossible = tests.some((test) => test.is === 'oneOf' && test.texts.size === 0);
   return impossible ? NOTHING : { kind: 'value', name, tests };
+}
+
+/** Some value of the parameter passes one of these lists of tests. */
+export function withAnyValue(name: string, alternatives: readonly (readonly Test[])[]): Filter {
+  return anyOf(alternatives.map((tests) => withValue(name, tests)));
 }
 
 export function withId(ids: Iterable<string>): Filter {

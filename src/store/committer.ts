@@ -1,0 +1,73 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Change, Database } from './database.js';
+import { checkSize, entryOf } from './entry.js';
+import { Conflict } from './errors.js';
+import type { Commit, Guard } from './store.js';
+
+/** Past this much text a larger group saves no more, and only holds up its members. A single commit may be larger. */
+const GROUP_CHARACTERS = 2_000_000;
+
+interface Waiting {
+  change: Change;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+/** Writes all the commits that are waiting in one transaction, so that they share the wait for the disk. */
+export class Committer {
+  private readonly waiting: Waiting[] = [];
+  private draining?: Promise<void>;
+
+  constructor(private readonly database: Database) {}
+
+  commit({ writes, guards }: Commit): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const entries = writes.map(entryOf);
+      entries.forEach(checkSize);
+      this.waiting.push({ change: { entries, guards: oneForEachSlot(guards) }, resolve, reject });
+      this.draining ??= this.drain();
+    });
+  }
+
+  async settled(): Promise<void> {
+    await this.draining;
+  }
+
+  private async drain(): Promise<void> {
+    while (this.waiting.length > 0) {
+      // Lets in the requests that arrived together. It is no timer: an idle process comes straight back.
+      await nextTurn();
+      await this.write(this.takeGroup());
+    }
+    this.draining = undefined;
+  }
+
+  private takeGroup(): Waiting[] {
+    let characters = 0;
+    const last = this.waiting.findIndex(({ change }) => {
+      for (const { version } of change.entries) characters += version.text.length;
+      return characters >= GROUP_CHARACTERS;
+    });
+    return this.waiting.splice(0, last < 0 ? this.waiting.length : last + 1);
+  }
+
+  private async write(group: Waiting[]): Promise<void> {
+    try {
+      const written = new Set(await this.database.write(group.map(({ change }) => change)));
+      for (const member of group) {
+        if (written.has(member.change)) member.resolve();
+        else member.reject(new Conflict('Another request changed the same resource or condition first'));
+      }
+    } catch (error) {
+      // Nothing is tried again, since it may have been stored. Those behind would only wait out the same deadline.
+      const behind = this.database.isOutage(error) ? this.waiting.splice(0) : [];
+      for (const member of [...group, ...behind]) member.reject(error);
+    }
+  }
+}
+
+/** Two conditions may share a slot. What was seen first is what must still hold. */
+function oneForEachSlot(guards: readonly Guard[]): Guard[] {
+  const latestFirst = guards.toSorted((a, b) => b.seen - a.seen);
+  return [...new Map(latestFirst.map((guard) => [guard.slot, guard])).values()];
+}

@@ -1,0 +1,75 @@
+import type { VersionKey } from '../fhir/reference.js';
+import type { Entry, Row } from './entry.js';
+import type { Range } from './order.js';
+import type { Guard, Marks, Version } from './store.js';
+
+/** The layout of tables, keys and positions that docs/storage.md describes. */
+export const FORMAT = 1;
+
+/** SQLite answers at once. */
+type Soon<T> = T | Promise<T>;
+
+/** A commit, ready to be written. */
+export interface Change {
+  entries: Entry[];
+  guards: Guard[];
+}
+
+/** The current resources of a type within a range of positions, in order: all, or those with one of some ids or keys. */
+export interface Scan extends Range {
+  type: string;
+  ids?: readonly string[];
+  keys?: readonly string[];
+  descending: boolean;
+  limit: number;
+  /** Whether each row is to come with its `version`. */
+  withText: boolean;
+}
+
+/** The versions within a range of sequences, newest first. */
+export interface HistoryScan extends Range {
+  type?: string;
+  id?: string;
+  limit: number;
+}
+
+/**
+ * What MongoDB and SQLite each provide. Neither knows what a search means: they keep rows and walk their indexes, and
+ * the planner does the rest, which is why both give the same answers.
+ */
+export interface Database {
+  /** The most keys that one scan can merge in order. */
+  readonly mostKeys: number;
+  /** Durably stores the changes that `admit` lets through, and returns them. */
+  write(changes: readonly Change[]): Soon<Change[]>;
+  /** Makes stored versions of one type current, with these values and keys, except where a later one is. */
+  restate(entries: readonly Entry[]): Soon<void>;
+  /** The first `limit` rows, in any order. A row that has several of the keys may come, and count, once for each. */
+  scan(scan: Scan): Soon<Row[]>;
+  /** The ids of up to `limit` rows that have a key from `from` to `to`, both included. */
+  idsBetween(type: string, from: string, to: string, limit: number): Soon<string[]>;
+  /** The number of rows in a range, or of those among them with a key. */
+  tally(type: string, range: Range, key?: string): Soon<number>;
+  versions(keys: readonly VersionKey[]): Soon<Version[]>;
+  history(scan: HistoryScan): Soon<Version[]>;
+  /** Where the guards of these slots stand. One that was never raised is at 0. */
+  counters(slots: readonly number[]): Soon<Map<number, number>>;
+  readonly marks: Marks;
+  readonly settings: Settings;
+  /** Whether an error from any of the above is the database's trouble, rather than a fault of this program. */
+  isOutage(error: unknown): boolean;
+  close(): Soon<void>;
+}
+
+/** What a store records about itself. */
+export interface Settings {
+  all(): Soon<Map<string, string>>;
+  put(settings: ReadonlyMap<string, string>): Soon<void>;
+  /** Sets it unless it is set, and returns what it is then. */
+  establish(name: string, value: string): Soon<string>;
+}
+
+export function checkFormat(found: number): void {
+  if (found <= FORMAT) return;
+  throw new Error(`The store has format ${found}, and this careledger knows only up to ${FORMAT}. Upgrade careledger.`);
+}

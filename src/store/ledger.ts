@@ -1,0 +1,123 @@
+import { createHash, randomBytes } from 'node:crypto';
+import type { ResourceKey, VersionKey } from '../fhir/reference.js';
+import type { SearchParameters } from '../search/parameters.js';
+import { EVERYTHING, type Filter, type Query } from '../search/query.js';
+import { Committer } from './committer.js';
+import type { Database } from './database.js';
+import { StoreUnavailable } from './errors.js';
+import { gathering } from './gather.js';
+import { rowsAt, versionsAt } from './lookup.js';
+import { countInIndex, countRows } from './planner/count.js';
+import { Finder } from './planner/finder.js';
+import { historyPage } from './planner/history.js';
+import { searchPage } from './planner/search.js';
+import { Reindexer } from './reindexer.js';
+import type { Commit, Guard, HistoryQuery, Marks, Page, Paging, Progress, Store, Version, Write } from './store.js';
+
+/** Enough that unrelated conditions seldom meet, and too few for a slot to tell which identifier was asked for. */
+const GUARD_SLOTS = 2 ** 20;
+
+/** The Store, over either database. */
+export class Ledger implements Store {
+  private readonly committer: Committer;
+  private readonly reindexer: Reindexer;
+  private closing?: Promise<void>;
+
+  private readonly readRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, true));
+  private readonly readVersion = gathering((keys: VersionKey[]) => versionsAt(this.database, keys));
+  private readonly readCounter = gathering(async (slots: number[]) => {
+    const counters = await this.database.counters(slots);
+    return slots.map((slot) => counters.get(slot));
+  });
+
+  readonly marks: Marks = {
+    set: (key, until) => this.attempt(() => this.database.marks.set(digestOf(key).toString('base64url'), until)),
+    has: (key) => this.attempt(() => this.database.marks.has(digestOf(key).toString('base64url'))),
+  };
+
+  constructor(private readonly database: Database) {
+    this.committer = new Committer(database);
+    this.reindexer = new Reindexer(database);
+  }
+
+  commit(commit: Commit): Promise<void> {
+    return this.attempt(() => this.committer.commit(commit));
+  }
+
+  guard(condition: string): Promise<Guard> {
+    const slot = digestOf(condition).readUInt32BE() % GUARD_SLOTS;
+    return this.attempt(async () => ({ slot, seen: (await this.readCounter(slot)) ?? 0 }));
+  }
+
+  current(key: ResourceKey, filter: Filter = EVERYTHING): Promise<Version | undefined> {
+    return this.attempt(async () => {
+      this.reindexer.checkFilter(key.type, filter);
+      const row = await this.readRow(key);
+      if (!row || filter === EVERYTHING) return row?.version;
+      const [passed] = await new Finder(this.database).sift([row], filter);
+      return passed?.version;
+    });
+  }
+
+  version(key: VersionKey): Promise<Version | undefined> {
+    return this.attempt(() => this.readVersion(key));
+  }
+
+  history(query: HistoryQuery, paging: Paging): Promise<Page> {
+    const visible = async (type: string) => {
+      const filter = await query.visible(type);
+      this.reindexer.checkFilter(type, filter);
+      return filter;
+    };
+    return this.attempt(() => historyPage(new Finder(this.database), { ...query, visible }, paging));
+  }
+
+  search(query: Query, paging: Paging, pending: readonly Write[] = []): Promise<Page> {
+    return this.attempt(() => {
+      this.reindexer.checkQuery(query);
+      return searchPage(new Finder(this.database, pending), query, paging);
+    });
+  }
+
+  count({ filters }: Query, pending: readonly Write[] = []): Promise<number> {
+    return this.attempt(async () => {
+      this.reindexer.checkQuery({ filters });
+      const finder = new Finder(this.database, pending);
+      const counts = [...filters].map(async ([type, filter]) => {
+        const quick = pending.length === 0 ? await countInIndex(finder, type, filter) : undefined;
+        return quick ?? countRows(finder, type, filter);
+      });
+      return (await Promise.all(counts)).reduce((sum, count) => sum + count, 0);
+    });
+  }
+
+  secret(name: string): Promise<Uint8Array> {
+    return this.attempt(async () => {
+      const secret = await this.database.settings.establish(`secret:${name}`, randomBytes(32).toString('base64'));
+      return Buffer.from(secret, 'base64');
+    });
+  }
+
+  reindex(parameters: SearchParameters, report: (progress: Progress) => void): Promise<{ finished: Promise<void> }> {
+    return this.attempt(() => this.reindexer.start(parameters, report));
+  }
+
+  close(): Promise<void> {
+    this.closing ??= Promise.all([this.reindexer.stop(), this.committer.settled()]).then(() => this.database.close());
+    return this.closing;
+  }
+
+  private async attempt<T>(action: () => Promise<T>): Promise<T> {
+    if (this.closing) throw new StoreUnavailable('The store is closed');
+    try {
+      return await action();
+    } catch (cause) {
+      if (!this.database.isOutage(cause)) throw cause;
+      throw new StoreUnavailable('The database cannot be reached, or cannot take writes', { cause });
+    }
+  }
+}
+
+function digestOf(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
+}

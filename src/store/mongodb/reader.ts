@@ -1,0 +1,75 @@
+import { referenceTo, versionReference, type VersionKey } from '../../fhir/reference.js';
+import type { HistoryScan, Scan } from '../database.js';
+import { Row } from '../entry.js';
+import type { Range } from '../order.js';
+import type { Version } from '../store.js';
+import { BY_ID, BY_KEY, BY_POSITION, isEvent, OF_ALL, OF_RESOURCE, OF_TYPE, type Collections } from './collections.js';
+
+const VERSION = { _id: 0, type: 1, id: 1, number: 1, time: 1, method: 1, text: 1, patients: 1 };
+const ROW = { _id: 0, type: 1, id: 1, number: 1, position: 1, values: 1 };
+
+/** Every query names its index, since the planner has chosen already. */
+export class MongoReader {
+  constructor(private readonly collections: Collections) {}
+
+  async scan({ type, ids, keys, descending, limit, withText, ...range }: Scan): Promise<Row[]> {
+    const query = {
+      type,
+      position: within(range),
+      ...(ids && { _id: { $in: ids.map((id) => referenceTo({ type, id })) } }),
+      ...(keys && { keys: { $in: keys } }),
+    };
+    const cursor = this.collections.currentOf(type).find(query, {
+      hint: (ids && BY_ID) ?? (keys && BY_KEY) ?? BY_POSITION,
+      projection: withText ? { ...ROW, ...VERSION } : ROW,
+      batchSize: limit + 1,
+    });
+    if (!ids || ids.length > limit) cursor.sort({ position: descending ? -1 : 1 }).limit(limit);
+    return (await cursor.toArray()).map((found) => new Row(found, withText ? versionOf(found) : undefined));
+  }
+
+  async idsBetween(type: string, from: string, to: string, limit: number): Promise<string[]> {
+    // Without $elemMatch each bound could be met by another key, and the index would be of no use.
+    const query = { type, keys: { $elemMatch: { $gte: from, $lte: to } } };
+    const options = { hint: BY_KEY, projection: { _id: 0, id: 1 }, limit, batchSize: limit + 1 };
+    const found = await this.collections.currentOf(type).find(query, options).toArray();
+    return found.map(({ id }) => id);
+  }
+
+  tally(type: string, range: Range, key?: string): Promise<number> {
+    const query = { type, position: within(range), ...(key !== undefined && { keys: key }) };
+    return this.collections.currentOf(type).countDocuments(query, { hint: key === undefined ? BY_POSITION : BY_KEY });
+  }
+
+  async versions(keys: readonly VersionKey[]): Promise<Version[]> {
+    const { versions, audit } = this.collections;
+    const events = keys.filter(isEvent).map(referenceTo);
+    const others = keys.filter((key) => !isEvent(key)).map(versionReference);
+    const options = { projection: VERSION, batchSize: keys.length + 1 };
+    const found = await Promise.all([
+      events.length > 0 ? audit.find({ _id: { $in: events } }, options).toArray() : [],
+      others.length > 0 ? versions.find({ _id: { $in: others } }, options).toArray() : [],
+    ]);
+    return found.flat();
+  }
+
+  history({ type, id, limit, ...range }: HistoryScan): Promise<Version[]> {
+    const { versions, audit } = this.collections;
+    const query = { sequence: within(range), ...(type !== undefined && { type }) };
+    const options = { projection: VERSION, sort: { sequence: -1 as const }, limit, batchSize: limit + 1 };
+    if (type === undefined) return versions.find(query, { ...options, hint: OF_ALL }).toArray();
+    if (id === undefined)
+      return (isEvent({ type }) ? audit : versions).find(query, { ...options, hint: OF_TYPE }).toArray();
+    if (isEvent({ type }))
+      return audit.find({ ...query, _id: referenceTo({ type, id }) }, { ...options, hint: BY_ID }).toArray();
+    return versions.find({ ...query, id }, { ...options, hint: OF_RESOURCE }).toArray();
+  }
+}
+
+function within({ above, below }: Range) {
+  return { $gt: above, $lt: below };
+}
+
+function versionOf({ type, id, number, time, method, text, patients }: Version): Version {
+  return { type, id, number, time, method, text, patients };
+}

@@ -1,0 +1,71 @@
+import { isId } from '../../fhir/reference.js';
+import type { Filter } from '../../search/query.js';
+import type { Database, Scan } from '../database.js';
+import type { Row } from '../entry.js';
+import { keysFor } from '../keys.js';
+import { beyond, overlap, type Range } from '../order.js';
+
+/** A way into the index: every match has one of these ids or one of these keys. */
+export interface Lead {
+  ids: string[];
+  keys: string[];
+}
+
+export interface Batch {
+  rows: Row[];
+  /** What is left of the range. Absent when the lead has no more. */
+  rest?: Range;
+}
+
+/** Each of these would find all the matches. The likeliest to be short comes first. */
+export function leadsOf(type: string, filter: Filter): Lead[] {
+  switch (filter.kind) {
+    case 'id':
+      return [{ ids: [...filter.ids].filter(isId), keys: [] }];
+    case 'value': {
+      const keys = keysFor(type, filter);
+      return keys ? [{ ids: [], keys }] : [];
+    }
+    case 'all':
+      return filter.filters.flatMap((part) => leadsOf(type, part)).sort((a, b) => guessAt(a) - guessAt(b));
+    case 'any': {
+      const leads = filter.filters.flatMap((part) => leadsOf(type, part).slice(0, 1));
+      if (leads.length < filter.filters.length) return [];
+      return [{ ids: unique(leads.flatMap(({ ids }) => ids)), keys: unique(leads.flatMap(({ keys }) => keys)) }];
+    }
+    default:
+      return [];
+  }
+}
+
+/** The next rows of a lead, or of the whole type, in order and with none left out before the last. */
+export async function follow(database: Database, lead: Lead | undefined, scan: Scan): Promise<Batch> {
+  const { descending, limit } = scan;
+  const inOrder = (a: Row, b: Row) => (a.position < b.position === descending ? 1 : -1);
+  const scans = lead ? partsOf(lead, database.mostKeys).map((part) => ({ ...scan, ...part })) : [scan];
+  const withText = scan.withText && scans.length === 1;
+  const parts = await Promise.all(scans.map(async (part) => database.scan({ ...part, withText })));
+
+  // A part that came back full may go on, so nothing is known beyond the first place where one stopped.
+  const stops = parts.flatMap((rows) => (rows.length < limit ? [] : rows.sort(inOrder).slice(-1)));
+  const [stop] = stops.sort(inOrder);
+  const rows = [...new Map(parts.flat().map((row) => [row.position, row])).values()].sort(inOrder);
+  if (!stop) return { rows };
+  const known = rows.findIndex(({ position }) => position === stop.position) + 1;
+  return { rows: rows.slice(0, known), rest: overlap(scan, beyond(stop.position, descending)) };
+}
+
+function partsOf({ ids, keys }: Lead, mostKeys: number): Partial<Lead>[] {
+  const parts: Partial<Lead>[] = ids.length > 0 ? [{ ids }] : [];
+  for (let start = 0; start < keys.length; start += mostKeys) parts.push({ keys: keys.slice(start, start + mostKeys) });
+  return parts;
+}
+
+/** An id is one row. A reference is usually rarer than a code. A wrong guess costs one batch. */
+function guessAt({ ids, keys }: Lead): number {
+  return ids.length + keys.length * (keys[0]?.includes('/') ? 20 : 50);
+}
+
+function unique(texts: string[]): string[] {
+  return [...new Set(texts)];
+}

@@ -1,0 +1,75 @@
+import { appendFileSync, existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { checkFormat, FORMAT, type Database } from '../database.js';
+import { Connection } from './connection.js';
+import { sqliteMarks, sqliteSettings } from './notes.js';
+import { SqliteReader } from './reader.js';
+import { SCHEMA } from './schema.js';
+import { SqliteWriter } from './writer.js';
+
+const FILE = 'careledger.sqlite';
+
+/** How long to wait for another process's write. The whole process waits, so it is short. */
+const BUSY_MILLISECONDS = 5000;
+
+const PRAGMAS = [
+  'journal_mode = WAL',
+  // A commit is on the disk before it is acknowledged.
+  'synchronous = FULL',
+  // What an update replaces is overwritten, so that an erasure need not hunt for it in free pages.
+  'secure_delete = ON',
+  // Sorting must not spill patient data into a file outside the data folder.
+  'temp_store = MEMORY',
+  // 32 MB of pages in memory, and as much of log between checkpoints, which then write a busy page only once.
+  'cache_size = -32000',
+  'wal_autocheckpoint = 8000',
+  'journal_size_limit = 64000000',
+];
+
+const OUTAGE = /^SQLITE_(BUSY|LOCKED|FULL|IOERR|CANTOPEN|READONLY|NOMEM|PROTOCOL)/;
+
+export function openSqlite(folder: string): Database {
+  const connection = connect(folder);
+  const reader = new SqliteReader(connection);
+  const writer = new SqliteWriter(connection);
+  return {
+    mostKeys: Infinity,
+    write: (changes) => writer.write(changes),
+    restate: (entries) => writer.restate(entries),
+    counters: (slots) => writer.counters(slots),
+    scan: (scan) => reader.scan(scan),
+    idsBetween: (...range) => reader.idsBetween(...range),
+    tally: (...wanted) => reader.tally(...wanted),
+    versions: (keys) => reader.versions(keys),
+    history: (scan) => reader.history(scan),
+    marks: sqliteMarks(connection),
+    settings: sqliteSettings(connection),
+    isOutage: (error) => !connection.handle.open || (error instanceof Sqlite.SqliteError && OUTAGE.test(error.code)),
+    close: () => void connection.handle.close(),
+  };
+}
+
+function connect(folder: string): Connection {
+  const file = join(folder, FILE);
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  // SQLite gives its log the permissions of this file. Closing a file drops the process's locks on it, hence the check.
+  if (!existsSync(file)) appendFileSync(file, '', { mode: 0o600 });
+
+  const connection = new Connection(new Sqlite(file, { timeout: BUSY_MILLISECONDS }));
+  const { handle } = connection;
+  try {
+    for (const pragma of PRAGMAS) handle.pragma(pragma);
+    connection.transact(() => {
+      const format = Number(handle.pragma('user_version', { simple: true }));
+      checkFormat(format);
+      if (format === 0) handle.exec(`${SCHEMA} PRAGMA user_version = ${FORMAT};`);
+    });
+    return connection;
+  } catch (error) {
+    handle.close();
+    throw error instanceof Sqlite.SqliteError
+      ? new Error(`Cannot open ${file}: ${error.message}`, { cause: error })
+      : error;
+  }
+}

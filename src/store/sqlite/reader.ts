@@ -1,0 +1,96 @@
+import type { VersionKey } from '../../fhir/reference.js';
+import type { HistoryScan, Scan } from '../database.js';
+import { Row } from '../entry.js';
+import type { Range } from '../order.js';
+import type { Version } from '../store.js';
+import type { Connection } from './connection.js';
+import { tablesOf } from './schema.js';
+
+type StoredVersion = Omit<Version, 'patients'> & { patients: string };
+type StoredRow = VersionKey & { position: string; values: string };
+
+// Each LIMIT has a plus, because SQLite plans a statement again whenever a bare parameter there is bound.
+
+const VERSION = 'type, id, number, time, method, patients, text';
+const ROW = 'c.type, c.id, c.number, c.position, c."values"';
+
+export class SqliteReader {
+  private readonly rows;
+  private readonly fullRows;
+  private readonly storedVersions;
+  private readonly ids;
+  private readonly counts;
+
+  constructor(connection: Connection) {
+    this.rows = connection.statements<StoredRow>();
+    this.fullRows = connection.statements<StoredRow & StoredVersion>();
+    this.storedVersions = connection.statements<StoredVersion>();
+    this.ids = connection.statements<{ id: string }>();
+    this.counts = connection.statements<{ count: number }>();
+  }
+
+  scan(scan: Scan): Row[] {
+    const { type, above, below, limit, ids, keys } = scan;
+    const bound = { type, above, below, limit, key: keys?.[0], list: JSON.stringify(ids ?? keys) };
+    const { current, versions } = tablesOf(type);
+    const rows = `(${positionsSql(scan)}) AS p CROSS JOIN ${current} AS c ON c.type = @type AND c.position = p.position`;
+    if (!scan.withText) {
+      return this.rows(`SELECT ${ROW} FROM ${rows}`)
+        .all(bound)
+        .map((row) => new Row(row));
+    }
+    const texts = `CROSS JOIN ${versions} AS v ON (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
+    const found = this.fullRows(`SELECT ${ROW}, v.time, v.method, v.patients, v.text FROM ${rows} ${texts}`).all(bound);
+    return found.map((row) => new Row(row, versionOf(row)));
+  }
+
+  idsBetween(type: string, from: string, to: string, limit: number): string[] {
+    const { current, keys } = tablesOf(type);
+    const positions = `SELECT DISTINCT position FROM ${keys} WHERE type = @type AND key BETWEEN @from AND @to LIMIT +@limit`;
+    const sql = `SELECT id FROM (${positions}) AS p CROSS JOIN ${current} AS c ON c.type = @type AND c.position = p.position`;
+    return this.ids(sql)
+      .all({ type, from, to, limit })
+      .map(({ id }) => id);
+  }
+
+  tally(type: string, { above, below }: Range, key?: string): number {
+    const { current, keys } = tablesOf(type);
+    const source = key === undefined ? `${current} WHERE` : `${keys} WHERE key = @key AND`;
+    const sql = `SELECT count(*) AS count FROM ${source} type = @type AND position > @above AND position < @below`;
+    return this.counts(sql).get({ type, key, above, below })?.count ?? 0;
+  }
+
+  versions(keys: readonly VersionKey[]): Version[] {
+    return keys.flatMap(({ type, id, number }) => {
+      const sql = `SELECT ${VERSION} FROM ${tablesOf(type).versions} WHERE type = ? AND id = ? AND number = ?`;
+      return this.storedVersions(sql).all(type, id, number).map(versionOf);
+    });
+  }
+
+  history(scan: HistoryScan): Version[] {
+    const { type, id } = scan;
+    const sql = `
+      SELECT ${VERSION} FROM ${tablesOf(type).versions} WHERE sequence > @above AND sequence < @below
+      ${type === undefined ? '' : 'AND type = @type'} ${id === undefined ? '' : 'AND id = @id'}
+      ORDER BY sequence DESC LIMIT +@limit`;
+    return this.storedVersions(sql)
+      .all({ ...scan })
+      .map(versionOf);
+  }
+}
+
+/** With several keys, SQLite leaves each as soon as its next position cannot be among the first `limit`. */
+function positionsSql({ type, ids, keys, descending }: Scan): string {
+  const tables = tablesOf(type);
+  const listed = 'IN (SELECT value FROM json_each(@list))';
+  let source = `${tables.current} WHERE`;
+  if (ids) source = `${tables.current} INDEXED BY ${tables.current}_by_id WHERE id ${listed} AND`;
+  if (keys) source = `${tables.keys} WHERE key ${keys.length === 1 ? '= @key' : listed} AND`;
+  return `
+    SELECT position FROM ${source} type = @type AND position > @above AND position < @below
+    ORDER BY position ${descending ? 'DESC' : 'ASC'} LIMIT +@limit`;
+}
+
+function versionOf({ type, id, number, time, method, patients, text }: StoredVersion): Version {
+  return { type, id, number, time, method, text, patients: patients === '' ? [] : patients.split(' ') };
+}

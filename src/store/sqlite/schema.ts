@@ -1,0 +1,47 @@
+const VERSION_COLUMNS = `
+  type TEXT NOT NULL, id TEXT NOT NULL, number INTEGER NOT NULL, time INTEGER NOT NULL, method TEXT NOT NULL,
+  sequence TEXT NOT NULL, patients TEXT NOT NULL`;
+
+const KEY_COLUMNS = 'type TEXT, key TEXT, position TEXT, PRIMARY KEY (type, key, position)';
+
+/** See docs/storage.md. The text comes last, so that reading the other columns never has to step over it. */
+export const SCHEMA = `
+  CREATE TABLE versions (${VERSION_COLUMNS}, text TEXT NOT NULL) STRICT;
+  CREATE UNIQUE INDEX versions_by_number ON versions (type, id, number);
+  CREATE INDEX versions_of_resource ON versions (type, id, sequence);
+  CREATE INDEX versions_of_type ON versions (type, sequence);
+  CREATE INDEX versions_of_all ON versions (sequence);
+
+  CREATE TABLE current (
+    type TEXT NOT NULL, id TEXT NOT NULL, number INTEGER NOT NULL, position TEXT NOT NULL, "values" TEXT NOT NULL
+  ) STRICT;
+  CREATE UNIQUE INDEX current_by_id ON current (type, id);
+  CREATE UNIQUE INDEX current_by_position ON current (type, position);
+  CREATE TABLE current_keys (${KEY_COLUMNS}) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE audit (${VERSION_COLUMNS}, position TEXT NOT NULL, "values" TEXT NOT NULL, text TEXT NOT NULL) STRICT;
+  CREATE UNIQUE INDEX audit_by_id ON audit (type, id);
+  CREATE UNIQUE INDEX audit_by_position ON audit (type, position);
+  CREATE INDEX audit_of_type ON audit (type, sequence);
+  CREATE TABLE audit_keys (${KEY_COLUMNS}) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE guards (slot INTEGER PRIMARY KEY, counter INTEGER NOT NULL) STRICT;
+  CREATE TABLE marks (key TEXT PRIMARY KEY, until REAL NOT NULL) STRICT, WITHOUT ROWID;
+  CREATE INDEX marks_by_until ON marks (until);
+  CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
+`;
+
+export interface Tables {
+  versions: string;
+  current: string;
+  keys: string;
+}
+
+const RESOURCES: Tables = { versions: 'versions', current: 'current', keys: 'current_keys' };
+
+/** An AuditEvent has only one version, so one row is both. */
+export const AUDIT: Tables = { versions: 'audit', current: 'audit', keys: 'audit_keys' };
+
+export function tablesOf(type: string | undefined): Tables {
+  return type === 'AuditEvent' ? AUDIT : RESOURCES;
+}
