@@ -1,38 +1,39 @@
 import type { Settings } from '../database.js';
 import type { Marks } from '../store.js';
 import { isDuplicate, type Collections } from './collections.js';
+import { timed } from './timeout.js';
 
 export function mongoMarks({ marks }: Collections): Marks {
   return {
-    async set(key, until) {
+    set: timed(async (_id: string, until: number) => {
       try {
         // MongoDB removes an expired mark only within the next minute or so.
-        const expired = { _id: key, until: { $lte: new Date() } };
+        const expired = { _id, until: { $lte: new Date() } };
         await marks.updateOne(expired, { $set: { until: new Date(until) } }, { upsert: true });
         return true;
       } catch (error) {
         if (isDuplicate(error)) return false;
         throw error;
       }
-    },
-    has: async (key) => (await marks.findOne({ _id: key, until: { $gt: new Date() } })) !== null,
+    }),
+    has: timed(async (_id: string) => (await marks.findOne({ _id, until: { $gt: new Date() } })) !== null),
   };
 }
 
 export function mongoSettings({ settings }: Collections): Settings {
   return {
-    async all() {
+    all: timed(async () => {
       const found = await settings.find().toArray();
       return new Map(found.map(({ _id, value }) => [_id, value]));
-    },
-    async put(values) {
+    }),
+    put: timed(async (values: ReadonlyMap<string, string>) => {
       await settings.bulkWrite(
         [...values].map(([_id, value]) => ({ replaceOne: { filter: { _id }, replacement: { value }, upsert: true } })),
       );
-    },
-    async establish(_id, value) {
+    }),
+    establish: timed(async (_id: string, value: string) => {
       const before = await settings.findOneAndUpdate({ _id }, { $setOnInsert: { value } }, { upsert: true });
       return before?.value ?? value;
-    },
+    }),
   };
 }

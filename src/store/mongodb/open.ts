@@ -4,12 +4,10 @@ import { StoreUnavailable } from '../errors.js';
 import { Collections } from './collections.js';
 import { mongoMarks, mongoSettings } from './notes.js';
 import { MongoReader } from './reader.js';
+import { timed, TIMEOUT_MILLISECONDS } from './timeout.js';
 import { MongoWriter } from './writer.js';
 
 const DEFAULT_DATABASE = 'careledger';
-
-/** For one query or transaction, retries included, unless the URL has its own `timeoutMS`. */
-const TIMEOUT_MILLISECONDS = 10_000;
 
 /** Up to this many keys, MongoDB merges their runs of the index. With more, it sorts every match in memory. */
 const MOST_KEYS = 200;
@@ -20,7 +18,10 @@ const STANDALONE =
 
 export async function openMongo(url: string): Promise<Database> {
   const client = new MongoClient(url, {
-    ...(!/[?&]timeoutMS=/i.test(url) && { timeoutMS: TIMEOUT_MILLISECONDS }),
+    // These free what an operation still holds after `timed` has given up on it.
+    serverSelectionTimeoutMS: TIMEOUT_MILLISECONDS,
+    waitQueueTimeoutMS: TIMEOUT_MILLISECONDS,
+    socketTimeoutMS: 2 * TIMEOUT_MILLISECONDS,
     // Nothing is acknowledged, or shown, that a change of primary could take back.
     writeConcern: { w: 'majority', journal: true },
     readConcern: { level: 'majority' },
@@ -50,17 +51,17 @@ async function prepare(client: MongoClient, name: string | undefined): Promise<D
   const writer = new MongoWriter(client, collections);
   return {
     mostKeys: MOST_KEYS,
-    write: (changes) => writer.write(changes),
-    restate: (entries) => writer.restate(entries),
-    counters: (slots) => writer.counters(slots),
-    scan: (scan) => reader.scan(scan),
-    idsBetween: (...range) => reader.idsBetween(...range),
-    tally: (...wanted) => reader.tally(...wanted),
-    versions: (keys) => reader.versions(keys),
-    history: (scan) => reader.history(scan),
+    write: timed(writer.write.bind(writer)),
+    restate: timed(writer.restate.bind(writer)),
+    counters: timed(writer.counters.bind(writer)),
+    scan: timed(reader.scan.bind(reader)),
+    idsBetween: timed(reader.idsBetween.bind(reader)),
+    tally: timed(reader.tally.bind(reader)),
+    versions: timed(reader.versions.bind(reader)),
+    history: timed(reader.history.bind(reader)),
     marks: mongoMarks(collections),
     settings,
-    isOutage: (error) => error instanceof MongoError,
+    isOutage: (error) => error instanceof MongoError || error instanceof StoreUnavailable,
     close: () => client.close(),
   };
 }

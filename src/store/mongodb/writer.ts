@@ -4,6 +4,7 @@ import { admit, type Standing } from '../admit.js';
 import type { Change } from '../database.js';
 import type { Entry } from '../entry.js';
 import { DUPLICATE_KEY, isDuplicate, isEvent, type Collections, type CurrentDocument } from './collections.js';
+import { TIMEOUT_MILLISECONDS, tooSlow } from './timeout.js';
 
 export class MongoWriter {
   constructor(
@@ -46,11 +47,13 @@ export class MongoWriter {
 
   /** The driver runs it again only when it is certain to have been aborted. An unknown result repeats just the commit. */
   private transact(changes: readonly Change[], read: (session: ClientSession) => Promise<Standing>): Promise<Change[]> {
+    const deadline = Date.now() + TIMEOUT_MILLISECONDS;
     return this.client.withSession((session) =>
       session.withTransaction(
         async () => {
           const admitted = admit(changes, await read(session));
           await this.apply(admitted, session);
+          if (Date.now() > deadline) throw tooSlow();
           return admitted;
         },
         { readConcern: { level: 'snapshot' } },
