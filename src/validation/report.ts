@@ -18,6 +18,10 @@ export class Report {
   private errors = 0;
   private others = 0;
 
+  get hasErrors(): boolean {
+    return this.errors > 0;
+  }
+
   /** Runs `checks` to their end, or until there are too many errors for the rest to matter. */
   collect(root: Where, checks: () => void): Issue[] {
     try {

@@ -60,11 +60,8 @@ export const RULES = {
   'bundle-reference': 'not-found',
   'bundle-search': 'invalid',
   'canonical-url': 'value',
-  'capability-statement': 'business-rule',
   'code-system-content': 'business-rule',
-  'concept-map': 'business-rule',
   measure: 'business-rule',
-  'operation-definition': 'business-rule',
   questionnaire: 'business-rule',
   'questionnaire-unknown': 'not-found',
   'questionnaire-item': 'structure',
@@ -72,6 +69,7 @@ export const RULES = {
   'search-parameter': 'business-rule',
   'structure-definition': 'business-rule',
   'value-set-content': 'business-rule',
+  'vital-sign': 'business-rule',
 } satisfies Record<string, Issue['code']>;
 
 export type Rule = keyof typeof RULES;

@@ -5,7 +5,7 @@ import type { Model } from '../fhir/model.js';
 import { judgeCoded } from './checks/coded.js';
 import { readNarrative } from './narrative/xhtml.js';
 import type { Where } from './path.js';
-import { enclosingResource, isResourceNode, rootResourceOf } from './references/containment.js';
+import { enclosingResource, rootResourceOf } from './references/containment.js';
 import { Resolver } from './references/resolver.js';
 import { RULES, type Rule } from './rules.js';
 import type { Run } from './run.js';
@@ -43,11 +43,6 @@ export class Scope implements Environment {
     return new Scope(this.run, resource, this.resolver, resource.parent === this.resource ? this : undefined);
   }
 
-  /** The scope of a child of an element in this scope. */
-  below(child: Node): Scope {
-    return isResourceNode(child) ? this.around(child) : this;
-  }
-
   /** The same scope, with one more `%name` for FHIRPath. */
   withVariable(name: string, value: Node): Scope {
     const scope = new Scope(this.run, this.resource, this.resolver, this.container);
@@ -70,11 +65,21 @@ export class Scope implements Environment {
 
   /** The values at a path of element names. */
   all(node: Node, ...path: string[]): Node[] {
-    return path.reduce((nodes, name) => nodes.flatMap((each) => childrenNamed(each, name, this.model)), [node]);
+    let nodes = [node];
+    for (const name of path) {
+      const found: Node[] = [];
+      for (const parent of nodes) childrenNamed(parent, name, this.model, found);
+      nodes = found;
+    }
+    return nodes;
   }
 
   first(node: Node, ...path: string[]): Node | undefined {
     return this.all(node, ...path)[0];
+  }
+
+  text(node: Node, ...path: string[]): string | undefined {
+    return asString(this.first(node, ...path)?.value);
   }
 
   /** The value of the extension with this URL. */

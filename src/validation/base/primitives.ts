@@ -12,9 +12,10 @@ type Format = (text: string) => string | undefined;
 const MAX_STRING_LENGTH = 1024 * 1024;
 const MAX_INTEGER = 2 ** 31 - 1;
 
-// Only these four count as white space in FHIR's patterns; JavaScript's \s would also take in no-break spaces.
+const SPACE = 0x20;
+// Not \s, which in JavaScript takes in no-break spaces.
 const BLANK = /^[ \t\r\n]+$/;
-const BAD_CODE_SPACING = /^ | $| {2}|[\t\r\n]/;
+const BAD_CODE_SPACING = /^ | $| {2}|[^\S ]/;
 const CONTROL_CHARACTER = /[^\t\n\r -\uffff]/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
@@ -53,12 +54,19 @@ function wrongType(node: Node, scope: Scope, expected: string): void {
   scope.error(node, 'json-type', `must be ${expected} in JSON, not ${describeJson(node.value ?? null)}${hint}`);
 }
 
-function string(text: string): string | undefined {
-  if (text.length > MAX_STRING_LENGTH)
-    return `has ${text.length} characters; a string has at most ${MAX_STRING_LENGTH}`;
-  if (text.charCodeAt(0) <= 0x20 && BLANK.test(text)) return 'has only white space; leave the element out instead';
-  const [control] = CONTROL_CHARACTER.exec(text) ?? [];
-  return control && `has the control character ${quote(control)}, which XML cannot carry; remove it`;
+function string({ length }: string): string | undefined {
+  return length > MAX_STRING_LENGTH ? `has ${length} characters; a string has at most ${MAX_STRING_LENGTH}` : undefined;
+}
+
+const checkString = textual(string);
+
+/** R4 says of these two faults that a string should not have them, and not that it shall not. */
+function prose(node: Node, scope: Scope): void {
+  checkString(node, scope);
+  const { value } = node;
+  if (typeof value !== 'string') return;
+  if (value.charCodeAt(0) <= SPACE && BLANK.test(value)) scope.warning(node, 'format', 'has only white space');
+  if (CONTROL_CHARACTER.test(value)) scope.warning(node, 'format', 'has a control character, which XML cannot carry');
 }
 
 function code(text: string): string | undefined {
@@ -88,8 +96,8 @@ export const PRIMITIVES: Partial<Record<string, Check>> = {
   integer: integer(-MAX_INTEGER - 1),
   unsignedInt: integer(0),
   positiveInt: integer(1),
-  string: textual(string),
-  markdown: textual(string),
+  string: prose,
+  markdown: prose,
   code: textual(code),
   id: textual(id),
   base64Binary: textual(base64Binary),

@@ -2,7 +2,6 @@
 
 const words = (text: string) => new Set(text.split(' '));
 
-/** Those that HTML does not allow within a paragraph. */
 export const BLOCKS = words('p div h1 h2 h3 h4 h5 h6 blockquote ul ol dl pre hr address table');
 
 export const ELEMENTS = new Set([
@@ -11,6 +10,25 @@ export const ELEMENTS = new Set([
   ...words('a abbr acronym b bdo big br cite code dfn em i kbd q samp small span strong sub sup tt var'),
   ...words('img map area'),
 ]);
+
+/** Those that hold a line of text, and so no blocks. */
+export const LINES = words('p h1 h2 h3 h4 h5 h6 span b i em strong code sub sup small big tt q cite abbr');
+
+/** Those that hold only certain elements, and no text of their own. */
+export const CHILDREN_OF = new Map([
+  ['ul', words('li')],
+  ['ol', words('li')],
+  ['dl', words('dt dd')],
+  ['table', words('caption colgroup col thead tbody tfoot tr')],
+  ['colgroup', words('col')],
+  ['thead', words('tr')],
+  ['tbody', words('tr')],
+  ['tfoot', words('tr')],
+  ['tr', words('th td')],
+]);
+
+/** Those that stand only where `CHILDREN_OF` puts them. */
+export const PARTS = new Set([...CHILDREN_OF.values()].flatMap((children) => [...children]));
 
 const ANYWHERE = new Set([
   ...words('id idref class style title lang xml:lang xml:space dir accesskey tabindex'),

@@ -1,7 +1,7 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import { MAX_NESTING } from '../../fhir/limits.js';
 import { quote } from '../wording.js';
-import { attributeAllowed, BLOCKS, ELEMENTS } from './vocabulary.js';
+import { attributeAllowed, BLOCKS, CHILDREN_OF, ELEMENTS, LINES, PARTS } from './vocabulary.js';
 
 const XHTML = 'http://www.w3.org/1999/xhtml';
 
@@ -36,7 +36,9 @@ export function readNarrative(xhtml: string): Narrative {
   const open: SaxesTagPlain[] = [];
   const parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
   const readText = (text: string) => {
-    if (open.length === 0 || !/[^ \t\r\n]/.test(text)) return;
+    const parent = open.at(-1)?.name;
+    if (parent === undefined || !/[^ \t\r\n]/.test(text)) return;
+    if (CHILDREN_OF.has(parent)) narrative.faults.push(`text cannot be directly inside <${parent}>`);
     narrative.hasContent = true;
     narrative.hasUnsourcedText ||= !open.some(({ attributes }) => SOURCE_CLASS.test(attributes.class ?? ''));
   };
@@ -62,8 +64,13 @@ export function readNarrative(xhtml: string): Narrative {
   return narrative;
 }
 
+function fitsIn(parent: string, name: string): boolean {
+  return CHILDREN_OF.get(parent)?.has(name) ?? !(PARTS.has(name) || (BLOCKS.has(name) && LINES.has(parent)));
+}
+
 function readTag({ name: qualified, attributes }: SaxesTagPlain, open: SaxesTagPlain[], narrative: Narrative): void {
   const { faults } = narrative;
+  const parent = open.at(-1)?.name;
   const colon = qualified.indexOf(':');
   const name = qualified.slice(colon + 1);
   const namespace = attributes[colon < 0 ? 'xmlns' : `xmlns:${qualified.slice(0, colon)}`];
@@ -73,7 +80,8 @@ function readTag({ name: qualified, attributes }: SaxesTagPlain, open: SaxesTagP
     faults.push(`<${name}> needs xmlns="${XHTML}"`);
   }
   if (!ELEMENTS.has(name)) faults.push(`<${name}> is not allowed in a narrative`);
-  if (BLOCKS.has(name) && open.some((outer) => outer.name === 'p')) faults.push(`<${name}> cannot be inside <p>`);
+  else if (parent !== undefined && !fitsIn(parent, name))
+    faults.push(`<${name}> cannot be directly inside <${parent}>`);
   for (const attribute in attributes) {
     if (!attributeAllowed(name, attribute))
       faults.push(`the attribute ${quote(attribute)} is not allowed on <${name}>`);

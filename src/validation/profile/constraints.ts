@@ -68,8 +68,7 @@ function elementCheck(tree: ElementTree, forms: Field[], knowledge: Knowledge): 
       for (const check of listChecks) check(items, parent, scope);
       for (const item of items) {
         if (scope.run.leavesOut(item)) continue;
-        const inner = scope.below(item);
-        for (const check of checks) check(item, inner);
+        for (const check of checks) check(item, scope);
       }
     },
   ];
@@ -85,11 +84,17 @@ function itemChecks(tree: ElementTree, forms: Field[], knowledge: Knowledge): Ch
   const holdsResources = field.property.type === 'Resource';
   const narrowed = holdsResources ? !codes.includes('Resource') : field.isChoice && allowed.length < forms.length;
   const shape = holdsResources && codes.length === 1 ? shapes.of(codes[0] ?? '') : field.shape;
+  const children = childChecks(tree, shape, knowledge);
   return [
     ...(narrowed && codes.length > 0 ? [typeCheck(tree, codes)] : []),
     ...elementChecks(tree, shape ? [field.tree, shape.tree] : [field.tree]),
-    ...childChecks(tree, shape, knowledge),
+    // For the element that holds a resource, %resource is still the outer one. For its children it is not.
+    ...(holdsResources ? children.map(withinResource) : children),
   ];
+}
+
+function withinResource(check: Check): Check {
+  return (resource, scope) => check(resource, scope.around(resource));
 }
 
 function typeCheck(tree: ElementTree, codes: string[]): Check {

@@ -81,7 +81,7 @@ class Slicing {
         const strays = items.filter((_, index) => !homes[index]);
         scope.error([parent, this.tree.name], 'slice-cardinality', this.miscount(slice, members, strays, scope));
       }
-      for (const member of members) slice.check(member, scope.below(member));
+      for (const member of members) slice.check(member, scope);
       for (const check of slice.reslicing) check(members, parent, scope);
     }
     if (this.rules.ordered === true) this.checkOrder(items, homes, scope);
@@ -143,5 +143,5 @@ class Slicing {
 }
 
 function conforms(item: Node, slice: Slice, scope: Scope): boolean {
-  return scope.run.trial(item, slice, () => slice.check(item, scope.below(item))).length === 0;
+  return scope.run.trial(item, slice, () => slice.check(item, scope)).length === 0;
 }

@@ -1,6 +1,6 @@
 import type { Node } from '../../fhir/fhirpath/node.js';
 
-export function isResourceNode({ property }: Node): boolean {
+function isResourceNode({ property }: Node): boolean {
   return property === undefined || property.type === 'Resource';
 }
 

@@ -29,6 +29,7 @@ export function checkNarrative(node: Node, scope: Scope): void {
 function faultInLink(element: string, url: string, node: Node, scope: Scope): string | undefined {
   // Browsers skip white space and control characters when they read a scheme.
   if (SCRIPT.test(url.replace(/[^!-\uffff]/g, ''))) return 'runs a script, which a narrative must not do';
+  if (url === '') return 'is empty';
   if (url.startsWith('data:')) return undefined;
   if (NOT_IN_A_URL.test(url)) return 'has characters that a URL must escape';
   if (element === 'a' && NOT_A_LINK.test(url)) return 'cannot be followed; use a URL';
