@@ -1,0 +1,83 @@
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { parseJson } from '../fhir/json/parse.js';
+import { stringifyJson } from '../fhir/json/stringify.js';
+import { isResource } from '../fhir/json/value.js';
+import { toOutcome } from '../fhir/outcome.js';
+import { versionReference } from '../fhir/reference.js';
+import { refuse, type Refusal } from '../fhir/refusal.js';
+import { stringifyXml } from '../fhir/xml/stringify.js';
+import type { Services } from '../interactions/context.js';
+import { etagOf } from '../interactions/etag.js';
+import { isPresentation, type FhirRequest } from '../interactions/request.js';
+import type { Result } from '../interactions/result.js';
+import { resourceOf } from '../interactions/stamp.js';
+import { nativeContent, readsBinary } from './binary.js';
+import { negotiate, type Format } from './media.js';
+
+/** Writes the answer to one request under the FHIR base, in the form that it asked for. */
+export class Reply {
+  private format: Format = 'json';
+
+  constructor(
+    private readonly services: Services,
+    private readonly request: FhirRequest,
+    private readonly response: ServerResponse,
+  ) {}
+
+  /** Settles the format, before any work is done. Gives the refusal if there is none that the client takes. */
+  negotiate(): Refusal | undefined {
+    const format = negotiate(this.request.query, this.response.req.headers.accept);
+    this.format = format ?? 'json';
+    if (format || (this.request.path[0] === 'Binary' && !this.request.query.some(isPresentation))) return undefined;
+    const message =
+      'Answers come as application/fhir+json or application/fhir+xml, in FHIR 4.0. Ask for one in Accept or _format';
+    return refuse(406, 'not-supported', message, { rule: 'media-type' });
+  }
+
+  result(result: Result): void {
+    const { status, version, body } = result;
+    const headers = this.headersOf(result);
+    const isNative = version && body && readsBinary(this.request);
+    const native = isNative && nativeContent(resourceOf(version), this.response.req.headers.accept);
+    if (native) this.send(status, { ...headers, ...native.headers }, native.bytes);
+    else this.resource(status, headers, this.bodyOf(result));
+  }
+
+  refusal({ status, headers, issues }: Refusal): void {
+    this.resource(status, headers, toOutcome(issues));
+  }
+
+  private headersOf({ version, warnings }: Result): OutgoingHttpHeaders {
+    if (!version) return {};
+    const headers = { ETag: etagOf(version), 'Last-Modified': new Date(version.time).toUTCString() };
+    const location = `${this.services.baseUrl}/${versionReference(version)}`;
+    return warnings ? { ...headers, Location: location, 'Content-Location': location } : headers;
+  }
+
+  private bodyOf({ body, warnings }: Result): object | undefined {
+    if (!warnings) return body;
+    if (this.request.preferred === 'minimal') return undefined;
+    return this.request.preferred === 'OperationOutcome' ? toOutcome(warnings) : body;
+  }
+
+  private resource(status: number, headers: OutgoingHttpHeaders, body: object | undefined): void {
+    if (!body) return this.send(status, headers, Buffer.alloc(0));
+    const type = { 'Content-Type': `application/fhir+${this.format}; charset=utf-8` };
+    this.send(status, { ...headers, ...type }, Buffer.from(this.textOf(body)));
+  }
+
+  private textOf(body: object): string {
+    const json = stringifyJson(body);
+    const pretty = this.request.query.some(([name, value]) => name === '_pretty' && value === 'true');
+    if (this.format === 'json' && !pretty) return json;
+    const resource = parseJson(json);
+    if (this.format === 'xml' && isResource(resource))
+      return stringifyXml(resource, this.services.definitions.model, pretty);
+    return `${stringifyJson(resource, 2)}\n`;
+  }
+
+  private send(status: number, headers: OutgoingHttpHeaders, bytes: Buffer): void {
+    const length = status === 304 ? {} : { 'Content-Length': bytes.length };
+    this.response.writeHead(status, { ...headers, ...length, 'Cache-Control': 'no-store' }).end(bytes);
+  }
+}

@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Caller } from '../access/caller.js';
+import type { Origin } from '../audit/event.js';
+import { refuse } from '../fhir/refusal.js';
+import { Conflict } from '../store/errors.js';
+import { acceptOne } from './accept.js';
+import { accessOf, recordFailure } from './audited.js';
+import type { Context, Services } from './context.js';
+import { permit } from './permit.js';
+import { Records } from './records.js';
+import { joinUrl, type FhirRequest } from './request.js';
+import type { Change, Result } from './result.js';
+import type { Route } from './route.js';
+
+/** Each lost race means that another process won one, so this many in a row takes a very hot record. */
+const MAX_ATTEMPTS = 25;
+
+export interface Visit extends Origin {
+  caller: Caller;
+}
+
+/**
+ * The one path: authorize, run, validate, then commit the changes together with their audit events. Nothing is
+ * answered before its event is durable, whether it succeeded or not.
+ */
+export async function perform(services: Services, visit: Visit, route: Route, request: FhirRequest): Promise<Result> {
+  const work = () => untilCommitted(() => attempt(services, visit, route, request));
+  try {
+    const record = contendedRecord(route, request);
+    return await (record === undefined ? work() : services.turns.take(record, work));
+  } catch (error) {
+    await recordFailure(services, visit, route, request, error);
+    throw error;
+  }
+}
+
+/** Runs a route, if the caller may. */
+export async function plan(context: Context, route: Route, request: FhirRequest): Promise<Change | Result> {
+  if (route.action && route.type) permit(context.caller, route.action, route.type);
+  return route.run(context, request);
+}
+
+async function attempt(services: Services, visit: Visit, route: Route, request: FhirRequest): Promise<Result> {
+  const { store, trail, turns, ...shared } = services;
+  const context = { ...shared, caller: visit.caller, records: new Records(store, visit.caller) };
+  const result = await acceptOne(context, await plan(context, route, request));
+  await trail.record(visit, [...(result.entries ?? []), accessOf(route, request, result)], context.records.toCommit());
+  return result;
+}
+
+async function untilCommitted(attempt: () => Promise<Result>): Promise<Result> {
+  for (let attempts = 1; attempts <= MAX_ATTEMPTS; attempts++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof Conflict)) throw error;
+      await sleep(Math.random() * 5 * attempts);
+    }
+  }
+  throw refuse(409, 'conflict', 'Other requests kept changing the same records. Nothing was stored; try again');
+}
+
+/** What two simultaneous requests would fight over, if anything. */
+function contendedRecord({ writes, type, id }: Route, request: FhirRequest): string | undefined {
+  if (!writes) return undefined;
+  if (id !== undefined) return `${type ?? ''}/${id}`;
+  return request.method === 'POST' ? request.ifNoneExist : joinUrl(request);
+}

@@ -1,0 +1,52 @@
+import { sameJson } from '../fhir/json/equal.js';
+import { parseJson } from '../fhir/json/parse.js';
+import { stringifyJson } from '../fhir/json/stringify.js';
+import { asObject, isObject, isResource, type Resource } from '../fhir/json/value.js';
+import { versionReference } from '../fhir/reference.js';
+import { patientsOf } from '../search/compartment.js';
+import { indexOf } from '../search/extract.js';
+import type { SearchParameters } from '../search/parameters.js';
+import type { Version, Write } from '../store/store.js';
+import type { Change } from './result.js';
+
+/** A change whose resource has been given its id and version. */
+export interface Stamped extends Change {
+  number: number;
+  time: number;
+}
+
+/** Sets what only the server decides: the id, `meta.versionId` and `meta.lastUpdated`. */
+export function stamp(change: Change): Stamped {
+  const { key, previous } = change;
+  const number = (previous?.number ?? 0) + 1;
+  // Later than the version before, even when the clock of the process that wrote it runs ahead.
+  const time = Math.max(Date.now(), (previous?.time ?? 0) + 1);
+  return { ...change, resource: withVersion(change.resource, { ...key, number, time }), number, time };
+}
+
+export function changesNothing({ resource, previous }: Stamped): boolean {
+  return previous !== undefined && sameJson(withVersion(resource, previous), resourceOf(previous));
+}
+
+export function toWrite({ key, resource, method, number, time }: Stamped, parameters: SearchParameters): Write {
+  const index = indexOf(resource, parameters);
+  const patients = patientsOf({ ...key, index }, parameters);
+  return {
+    version: { type: key.type, id: key.id, number, time, method, text: stringifyJson(resource), patients },
+    index,
+  };
+}
+
+export function resourceOf(version: Version): Resource {
+  const resource = parseJson(version.text);
+  if (!isResource(resource)) throw new Error(`The stored text of ${versionReference(version)} is not a resource`);
+  return resource;
+}
+
+function withVersion(resource: Resource, version: Pick<Version, 'id' | 'number' | 'time'>): Resource {
+  const { resourceType, id, meta, ...content } = resource;
+  const { versionId, lastUpdated, ...labels } = asObject(meta) ?? {};
+  const stamped = { versionId: String(version.number), lastUpdated: new Date(version.time).toISOString(), ...labels };
+  // A `meta` that is no object stays, for the validator to report.
+  return { resourceType, id: version.id, meta: meta === undefined || isObject(meta) ? stamped : meta, ...content };
+}

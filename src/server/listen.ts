@@ -1,0 +1,80 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer as createHttp, type Server, type ServerResponse } from 'node:http';
+import { createServer as createHttps } from 'node:https';
+import { baseUrlOf, SettingsError } from '../settings/check.js';
+import type { Settings } from '../settings/schema.js';
+import { openServer, type OpenServer } from './open.js';
+
+/** Orchestrators commonly allow 30 seconds between SIGTERM and SIGKILL. */
+const GRACE_MS = 25_000;
+
+/** Longer than the 60 seconds of common load balancers, so that they close an idle connection first. */
+const KEEP_ALIVE_MS = 65_000;
+
+export interface Running extends OpenServer {
+  baseUrl: string;
+}
+
+/** Opens the server on its port. Closing it finishes the requests in flight. */
+export async function listen(given: Settings): Promise<Running> {
+  const listener = listenerFor(given.tls);
+  listener.keepAliveTimeout = KEEP_ALIVE_MS;
+  // The port comes first: the base URL may depend on it, and a port in use should not wait for the store.
+  const settings = { ...given, port: await bind(listener, given) };
+  const opening = openServer(settings);
+  const inFlight = new Set<ServerResponse>();
+
+  listener.on('request', (request, response) => {
+    inFlight.add(response.once('close', () => inFlight.delete(response)));
+    opening.then(
+      ({ app }) => void app(request, response),
+      () => response.destroy(),
+    );
+  });
+
+  try {
+    const server = await opening;
+    const close = async () => {
+      await drain(listener, inFlight);
+      await server.close();
+    };
+    return { ...server, baseUrl: baseUrlOf(settings), close };
+  } catch (error) {
+    listener.close();
+    throw error;
+  }
+}
+
+function listenerFor({ cert, key, clientCa }: Settings['tls']): Server {
+  if (cert === undefined || key === undefined) return createHttp();
+  try {
+    const mutual = clientCa === undefined ? {} : { ca: readFileSync(clientCa), requestCert: true };
+    return createHttps({ cert: readFileSync(cert), key: readFileSync(key), ...mutual });
+  } catch (error) {
+    const cause = error instanceof Error ? error.message : 'unreadable';
+    throw new SettingsError(`Setting tls needs PEM files with a certificate and its key: ${cause}`);
+  }
+}
+
+async function bind(listener: Server, { host, port }: Settings): Promise<number> {
+  try {
+    await once(listener.listen(port, host), 'listening');
+  } catch (error) {
+    const cause = error instanceof Error ? error.message : 'failed';
+    throw new SettingsError(`Cannot listen on ${host}:${port} (${cause}). Choose another --host or --port`);
+  }
+  const address = listener.address();
+  return typeof address === 'object' && address ? address.port : port;
+}
+
+async function drain(listener: Server, inFlight: Set<ServerResponse>): Promise<void> {
+  const closed = new Promise((resolve) => listener.close(resolve));
+  for (const response of inFlight) response.shouldKeepAlive = false;
+  listener.prependListener('request', (_request, response) => (response.shouldKeepAlive = false));
+  const idle = setInterval(() => listener.closeIdleConnections(), 100);
+  const deadline = setTimeout(() => listener.closeAllConnections(), GRACE_MS);
+  await closed;
+  clearInterval(idle);
+  clearTimeout(deadline);
+}
