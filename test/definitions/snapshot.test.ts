@@ -209,6 +209,18 @@ describe('a logical model', () => {
   });
 });
 
+describe('a profile past a limit', () => {
+  const nested = (depth) => `Patient${'.extension'.repeat(depth)}`;
+
+  it.each([
+    ['more than 20000 elements', Array.from({ length: 40 }, (_, at) => `${nested(40 - at)}:twin`)],
+    ['at most 1000 children or slices', Array.from({ length: 1001 }, (_, at) => `${nested(1)}:s${at}`)],
+    ['at most 64 steps', [nested(65)]],
+  ])('is refused: %s', (message, ids) => {
+    expect(() => snapshotOf(profile('P', 'Patient', Object.fromEntries(ids.map((id) => [id, {}]))))).toThrow(message);
+  });
+});
+
 describe('a faulty profile', () => {
   it.each([
     ['urn:local', 0],

@@ -21,7 +21,8 @@ const pets = codeSystem(
 );
 
 const terminologyOf = (...resources) => definitionsOf([pets, ...resources]).terminology;
-const composed = (compose, ...others) => terminologyOf(...others).valueSet(valueSet('subject', { compose }));
+const composed = (compose, ...others) =>
+  terminologyOf(valueSet('subject', { compose }), ...others).valueSet(`${EXAMPLE}subject`);
 const codesIn = (set) =>
   set
     .list()
@@ -96,6 +97,12 @@ describe('a value set', () => {
   ])('cannot tell when it %s', (_case, part, reason) => {
     const verdict = composed({ include: [part] }).check({ system, code: 'cat' });
     expect(verdict).toEqual({ answer: 'unknown', reason: expect.stringContaining(reason) });
+  });
+
+  it('has its regular expressions run only if it was loaded', () => {
+    const include = [{ system, filter: [{ property: 'code', op: 'regex', value: 'cat' }] }];
+    const inHand = terminologyOf().valueSet(valueSet('subject', { compose: { include } }));
+    expect([inHand, composed({ include })].map((set) => set.check({ code: 'cat' }).answer)).toEqual(['unknown', 'yes']);
   });
 
   it('cannot tell when it imports itself', () => {

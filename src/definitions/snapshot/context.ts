@@ -15,4 +15,6 @@ export interface Context extends Surroundings {
   /** Whether it may add elements, as a logical model does, rather than only constrain them. */
   specializes: boolean;
   root: Branch;
+  /** How many elements the tree has gained. */
+  added: number;
 }

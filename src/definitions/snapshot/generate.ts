@@ -50,7 +50,7 @@ function contextFor(subject: StructureDefinition, surroundings: Surroundings): C
   }
   root.name = name;
   if (specializes) amend(root, { base: { path: name, min: 0, max: '*' } });
-  return { ...surroundings, subject, specializes, root };
+  return { ...surroundings, subject, specializes, root, added: 0 };
 }
 
 function baseOf({ baseDefinition }: StructureDefinition, surroundings: Surroundings): StructureDefinition | undefined {

@@ -4,6 +4,7 @@ import { elementsOf } from '../element.js';
 import { DefinitionError } from '../error.js';
 import { isChoice, typeNamed } from './choice.js';
 import type { Context } from './context.js';
+import { checkDepth, graft } from './limits.js';
 import { existingSlice, sliceFor, typeSlice } from './slice.js';
 import { branchOf, type Branch } from './tree.js';
 import { unfold } from './unfold.js';
@@ -20,6 +21,7 @@ export interface Step {
  */
 export function locate(stated: ElementDefinition, previous: readonly Step[], context: Context): Step[] {
   const names = stated.path.split('.').slice(1);
+  checkDepth(names);
   const idSteps = stated.id?.split('.').slice(1) ?? [];
   const steps: Step[] = [];
   for (const [depth, name] of names.entries()) {
@@ -42,13 +44,13 @@ function waypoint(parent: Branch, name: string, sliceName: string | undefined, c
   if (sliceName === undefined) return undefined;
   const child = childNamed(parent, name, context);
   const type = typeNamed(child, sliceName);
-  return existingSlice(child, sliceName) ?? (type && typeSlice(child, type));
+  return existingSlice(child, sliceName) ?? (type && typeSlice(child, type, context));
 }
 
 function plain(parent: Branch, name: string, context: Context): Branch {
   const child = childNamed(parent, name, context);
   const type = typeNamed(child, name);
-  return type ? typeSlice(child, type) : child;
+  return type ? typeSlice(child, type, context) : child;
 }
 
 /** A path such as `value[x].unit` is about the one type of the choice that has such an element. */
@@ -62,15 +64,15 @@ function typeThatHas(branch: Branch, childName: string, context: Context): Branc
   });
   if (!type || others.length > 0) return undefined;
   branch.mentioned = true;
-  return typeSlice(branch, type);
+  return typeSlice(branch, type, context);
 }
 
 function destination(parent: Branch, name: string, stated: ElementDefinition, context: Context): Branch {
-  if (context.specializes && !findChild(parent, name, context)) parent.children.push(newBranch(stated));
+  if (context.specializes && !findChild(parent, name, context)) graft(parent.children, [newBranch(stated)], context);
   const child = childNamed(parent, name, context);
   const type = typeNamed(child, name);
-  if (type) return typeSlice(child, type);
-  return stated.sliceName === undefined ? child : sliceFor(child, stated.sliceName, stated);
+  if (type) return typeSlice(child, type, context);
+  return stated.sliceName === undefined ? child : sliceFor(child, stated.sliceName, stated, context);
 }
 
 function newBranch({ path, min = 0, max = '*' }: ElementDefinition): Branch {

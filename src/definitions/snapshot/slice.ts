@@ -2,6 +2,8 @@ import type { ElementDefinition, ElementDefinitionSlicing, ElementDefinitionType
 import { choiceName } from '../element.js';
 import { DefinitionError } from '../error.js';
 import { impliedTypeSlicing, isChoice, typeNamed } from './choice.js';
+import type { Context } from './context.js';
+import { graft } from './limits.js';
 import { amend, copyOf, type Branch } from './tree.js';
 
 const BY_URL: ElementDefinitionSlicing = { discriminator: [{ type: 'value', path: 'url' }], rules: 'open' };
@@ -11,14 +13,14 @@ export function existingSlice(sliced: Branch, name: string): Branch | undefined 
 }
 
 /** The slice that a differential's element names, made if it is new. https://hl7.org/fhir/R4/profiling.html#slicing */
-export function sliceFor(sliced: Branch, name: string, stated: ElementDefinition): Branch {
+export function sliceFor(sliced: Branch, name: string, stated: ElementDefinition, context: Context): Branch {
   const existing = existingSlice(sliced, name);
   if (existing) return existing;
 
   const slicing = sliced.element.slicing ?? stated.slicing ?? impliedSlicing(sliced);
   if (!slicing) return labelled(sliced, name);
   amend(sliced, { slicing });
-  const slice = addSlice(sliced, name);
+  const slice = addSlice(sliced, name, context);
   // The children of a profiled type come from its profile. What is said of all items still holds where it stands.
   if (stated.type?.some(({ profile }) => profile) && !name.includes('/')) slice.children = [];
   const type = typeNamed(sliced, name);
@@ -27,10 +29,10 @@ export function sliceFor(sliced: Branch, name: string, stated: ElementDefinition
 }
 
 /** Where constraints on one type of a choice go. */
-export function typeSlice(choice: Branch, type: ElementDefinitionType): Branch {
+export function typeSlice(choice: Branch, type: ElementDefinitionType, context: Context): Branch {
   const name = choiceName(choice.name, type.code);
   const existing = existingSlice(choice, name) ?? [...choice.slices, choice].find((branch) => hasOnly(branch, type));
-  return existing ?? sliceFor(choice, name, { path: choice.element.path });
+  return existing ?? sliceFor(choice, name, { path: choice.element.path }, context);
 }
 
 function hasOnly({ element }: Branch, type: ElementDefinitionType): boolean {
@@ -55,7 +57,7 @@ function labelled(branch: Branch, sliceName: string): Branch {
 }
 
 /** A slice starts with all that is said of what it divides, except that it may be empty. */
-function addSlice(sliced: Branch, sliceName: string): Branch {
+function addSlice(sliced: Branch, sliceName: string, context: Context): Branch {
   const divides = ({ element }: Branch) => sliceName.startsWith(`${element.sliceName ?? ''}/`);
   const outer = sliced.slices.findLast(divides);
   const slice = copyOf({ ...(outer ?? sliced), slices: [] });
@@ -63,6 +65,6 @@ function addSlice(sliced: Branch, sliceName: string): Branch {
 
   const family = `${outer?.element.sliceName ?? ''}/`;
   const last = sliced.slices.findLastIndex(({ element }) => !outer || `${element.sliceName ?? ''}/`.startsWith(family));
-  sliced.slices.splice(last + 1, 0, slice);
+  graft(sliced.slices, [slice], context, last + 1);
   return slice;
 }

@@ -3,6 +3,7 @@ import { CORE_STRUCTURES } from '../canonical.js';
 import { elementsOf, typeCodeOf } from '../element.js';
 import { DefinitionError } from '../error.js';
 import type { Context } from './context.js';
+import { graft } from './limits.js';
 import { amend, copyOf, toTree, type Branch } from './tree.js';
 
 const PROFILE_ELEMENT = `${CORE_STRUCTURES}elementdefinition-profile-element`;
@@ -16,12 +17,13 @@ export function unfold(branch: Branch, context: Context): void {
   if (contentReference === undefined) {
     const listed = new Set(branch.children.map(({ name }) => name));
     const implied = treeOfTypes(type, context)?.children ?? [];
-    branch.children.push(...implied.filter(({ name }) => !listed.has(name)));
+    const missing = implied.filter(({ name }) => !listed.has(name));
+    graft(branch.children, missing, context);
     return;
   }
   const target = referencedTree(contentReference, context);
   if (!target) throw new DefinitionError(`the contentReference ${contentReference} leads nowhere`);
-  branch.children = target.children.map(copyOf);
+  graft(branch.children, target.children.map(copyOf), context);
   amend(branch, { contentReference: undefined, type: target.element.type });
   const inherited = target.element.constraint?.filter((rule) => !hasConstraint(branch.element, rule.key)) ?? [];
   if (inherited.length > 0) amend(branch, { constraint: [...(branch.element.constraint ?? []), ...inherited] });

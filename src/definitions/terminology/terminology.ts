@@ -88,7 +88,8 @@ export class Terminology {
     if (known) return known;
     // What a value set finds if its imports lead back to itself.
     this.valueSets.set(valueSet, undecidable(unknown(`the value set ${canonicalOf(valueSet)} includes itself`)));
-    const compiled = compileValueSet(valueSet, this.sources);
+    const isLoaded = this.catalogue.find('ValueSet', canonicalOf(valueSet)) === valueSet;
+    const compiled = compileValueSet(valueSet, isLoaded ? this.sources : withoutRegex(this.sources));
     this.valueSets.set(valueSet, compiled);
     return compiled;
   }
@@ -109,6 +110,19 @@ export class Terminology {
       list: () => why,
     };
   }
+}
+
+/** A value set in hand may be a client's, whose regular expression could be written never to finish. */
+function withoutRegex(sources: Sources): Sources {
+  const codeSystem = (url: string, version?: string): CodeSystem => {
+    const system = sources.codeSystem(url, version);
+    return {
+      check: (code) => system.check(code),
+      list: () => system.list(),
+      test: (filter) => (filter.op === 'regex' ? () => undefined : system.test(filter)),
+    };
+  };
+  return { ...sources, codeSystem };
 }
 
 function absentSystem(why: NotYes): CodeSystem {
