@@ -9,7 +9,8 @@ const ANY_URI = 'urn:ietf:rfc:3986';
 export function checkIdentifier(node: Node, scope: Scope): void {
   const { system, value } = holderOf(node) ?? {};
   if (typeof system === 'string' && system !== '' && !isAbsolute(system)) {
-    scope.error([node, 'system'], 'identifier', `${quote(system)} is not an absolute URI`);
+    // Only a warning: R4's text does not forbid it, and OZO's first profiles require such systems as "OZO/Person".
+    scope.warning([node, 'system'], 'identifier', `${quote(system)} should be an absolute URI`);
   }
   if (system === ANY_URI && typeof value === 'string' && !isAbsolute(value)) {
     const message = `must be a whole URI, such as urn:oid:… or urn:uuid:…, when the system is ${ANY_URI}`;
