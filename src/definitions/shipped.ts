@@ -8,9 +8,9 @@ const PROJECT = fileURLToPath(new URL('../../', import.meta.url));
 
 let shared: Library | undefined;
 
-/** The profiles and value sets of the guides that come with careledger. The tests check them, so this does not. */
+/** The definitions that come with careledger. The tests check them, so this does not. */
 export function shippedLibrary(): Library {
-  return (shared ??= libraryOf(['profiles', 'valuesets'].flatMap(readFolder)));
+  return (shared ??= libraryOf(['profiles', 'valuesets', 'conformance'].flatMap(readFolder)));
 }
 
 function readFolder(folder: string): Entry[] {
