@@ -18,6 +18,7 @@ export interface Reading {
 export function readDocument(source: string, model: Model): Reading {
   if (Buffer.byteLength(source) > MAX_DOCUMENT_BYTES) throw tooLarge();
   const text = withoutMark(source);
+  if (!/\S/.test(text)) throw refuse(400, 'structure', 'The document is empty', { rule: 'empty' });
   if (!isXml(text)) return { content: parseJson(text), issues: [] };
   const { resource, issues } = parseXml(text, model);
   return { content: resource, issues };

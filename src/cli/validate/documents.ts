@@ -10,16 +10,14 @@ export interface Document {
 
 /** An object on a line of its own, and the start of another. Indented JSON never begins that way. */
 const TWO_RECORDS = /^\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/;
+const INDENTED = /^\s*[[{][ \t]*[\r\n]+[ \t]/;
 
-/** The name says whether the input is NDJSON. Where it does not, as for standard input, the content does. */
 export async function* documentsIn(name: string, input: AsyncIterable<Buffer>): AsyncGenerator<Document> {
-  if (/\.(ndjson|jsonl)$/i.test(name)) return yield* linesOf(input);
-
   const chunks = input[Symbol.asyncIterator]();
   try {
     const head = await readPastLimit(chunks);
-    if (/\.(json|xml)$/i.test(name) || !looksLikeLines(head)) yield { bytes: head };
-    else yield* linesOf(rejoin(head, chunks));
+    if (isNdjson(name, head)) yield* linesOf(rejoin(head, chunks));
+    else yield { bytes: head };
   } finally {
     await chunks.return?.();
   }
@@ -36,8 +34,11 @@ async function readPastLimit(chunks: AsyncIterator<Buffer>): Promise<Buffer> {
   return Buffer.concat(read);
 }
 
-function looksLikeLines(head: Buffer): boolean {
-  return TWO_RECORDS.test(new TextDecoder(utf16Of(head) ?? 'utf-8').decode(head));
+/** The name decides, except where it says nothing, as for standard input, or the content plainly belies it. */
+function isNdjson(name: string, head: Buffer): boolean {
+  if (/\.(json|xml)$/i.test(name)) return false;
+  const text = new TextDecoder(utf16Of(head) ?? 'utf-8').decode(head);
+  return /\.(ndjson|jsonl)$/i.test(name) ? !INDENTED.test(text) : TWO_RECORDS.test(text);
 }
 
 async function* rejoin(head: Buffer, rest: AsyncIterator<Buffer>): AsyncGenerator<Buffer> {

@@ -23,7 +23,8 @@ export async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<Doc
   }
 
   function* finishLine(): Generator<Document> {
-    const bytes = Buffer.concat(parts);
+    const whole = Buffer.concat(parts);
+    const bytes = whole.at(-1) === CR ? whole.subarray(0, -1) : whole;
     [parts, size] = [[], 0];
     line++;
     if (!bytes.every((byte) => BLANK.has(byte))) yield { bytes, line };

@@ -21,7 +21,7 @@ const PRECEDENCE = new Map(LEVELS.flatMap((level, rank) => level.split(' ').map(
 
 const CALENDAR_UNIT = /^(year|month|week|day|hour|minute|second|millisecond)s?$/;
 
-/** The library's own parser is not used: loading it and warming it up would take a third of a second at every start. */
+/** The library's own parser is not used: loading it and warming it up would slow every start. */
 export function parse(source: string): Expression {
   return new Parser(source).whole();
 }

@@ -20,12 +20,16 @@ export interface Token {
   offset: number;
 }
 
-/** Compiling and evaluating recurse along the expression. R4's longest has about 500 tokens. */
+/** Compiling and evaluating recurse along the expression. R4's own are well within this. */
 const MAX_TOKENS = 3000;
+
+/** FHIRPath Patch takes expressions from callers. This is some thirty characters for each token. */
+const MAX_LENGTH = 100_000;
 
 const ESCAPES = new Map(Object.entries({ f: '\f', n: '\n', r: '\r', t: '\t' }));
 
 export function tokenize(source: string): Token[] {
+  if (source.length > MAX_LENGTH) throw new FhirPathError(`the expression is longer than ${MAX_LENGTH} characters`);
   const tokens: Token[] = [];
   for (let offset = 0; offset < source.length;) {
     const { kind, text } = tokenAt(source, offset);

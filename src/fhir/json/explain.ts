@@ -3,6 +3,7 @@ import { excerpt } from '../excerpt.js';
 /** Mistakes that can be told from how the rest of the text starts, whatever was expected there. */
 const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^(\/[/*]|#)/, 'JSON has no comments; remove this one'],
+  [/^```/, 'this is a Markdown code fence; remove it'],
   [/^'/, 'JSON has no single quotes; use double quotes (")'],
   [/^[“”‘’]/, 'this is a typographic quote, as word processors make; use a straight one (")'],
   [/^\uFEFF/, 'this is a byte-order mark; remove it'],

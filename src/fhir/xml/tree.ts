@@ -1,6 +1,7 @@
 /// <reference lib="es2024.string" />
 import { SaxesParser, type SaxesAttributeNS } from 'saxes';
 import { MAX_NESTING } from '../limits.js';
+import { Refusal } from '../refusal.js';
 import { unreadable } from '../syntax-error.js';
 
 export const FHIR_NAMESPACE = 'http://hl7.org/fhir';
@@ -29,6 +30,12 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
   [/declaration must .* start/, 'remove what comes before it'],
 ];
 
+/** Elements of FHIR are too long to fit this many within the size limit. Four million of `<a/>` would take a gigabyte. */
+const MAX_ELEMENTS = 1_000_000;
+
+/** A namespace is declared once but handled at every use, so a huge one would multiply the work. */
+const MAX_NAMESPACE_LENGTH = 200;
+
 /** The parser's messages can end with a name from the input, of any length. */
 const MAX_CAUSE = 100;
 
@@ -40,16 +47,19 @@ export function readXml(text: string): XmlElement {
   const parser = new SaxesParser({ xmlns: true, position: false, defaultXMLVersion: '1.0', forceXMLVersion: true });
   const fail = (cause: string, offset = parser.position - 1) => unreadable('XML', cause, text, Math.max(0, offset));
   if (!text.isWellFormed()) throw fail('a lone surrogate is half of a character', text.search(/\p{Surrogate}/u));
+  if (startTagsIn(text) > MAX_ELEMENTS) throw fail(`there are more elements than the limit of ${MAX_ELEMENTS}`, 0);
 
   const open: XmlElement[] = [];
   let root: XmlElement | undefined;
   const addText = (content: string) => open.at(-1)?.children.push(content);
 
-  parser.on('error', ({ message }) => {
-    throw fail(explain(message));
-  });
   parser.on('doctype', () => {
     throw fail('FHIR allows no DOCTYPE, DTD or entities; remove the declaration', text.indexOf('<!DOCTYPE'));
+  });
+  parser.on('attribute', ({ name, prefix, value }) => {
+    if ((name === 'xmlns' || prefix === 'xmlns') && value.length > MAX_NAMESPACE_LENGTH) {
+      throw fail(`a namespace is longer than the limit of ${MAX_NAMESPACE_LENGTH} characters`);
+    }
   });
   parser.on('opentag', ({ local, uri, attributes }) => {
     const start = text.lastIndexOf('<', parser.position - 1);
@@ -66,10 +76,21 @@ export function readXml(text: string): XmlElement {
   });
   parser.on('text', addText);
   parser.on('cdata', addText);
-  parser.write(text).close();
+  // Errors are caught, because with a seventh listener V8 makes the parser a dictionary and halves its speed.
+  try {
+    parser.write(text).close();
+  } catch (error) {
+    throw error instanceof Error && !(error instanceof Refusal) ? fail(explain(error.message)) : error;
+  }
 
   if (!root) throw fail('the document has no element');
   return root;
+}
+
+function startTagsIn(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('<'); at >= 0; at = text.indexOf('<', at + 1)) if (text[at + 1] !== '/') count++;
+  return count;
 }
 
 function explain(message: string): string {
