@@ -17,7 +17,7 @@ export function coreLibrary(type: DefinitionType): Shelf {
   return shelf;
 }
 
-export function readCoreFile(name: string): Buffer {
+function readCoreFile(name: string): Buffer {
   if (!existsSync(CORE_FOLDER)) throw new Error('The FHIR R4 definitions have not been built. Run `npm run build`.');
   return readFileSync(new URL(name, CORE_FOLDER));
 }
