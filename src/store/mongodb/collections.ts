@@ -46,7 +46,7 @@ export class Collections {
       this.current.createIndexes(on(BY_KEY, BY_POSITION)),
       this.audit.createIndexes(on(BY_KEY, BY_POSITION, OF_TYPE)),
       this.guards.createIndexes(on(BY_ID)),
-      this.marks.createIndex({ until: 1 }, { expireAfterSeconds: 0 }),
+      this.marks.createIndexes([{ key: { until: 1 }, expireAfterSeconds: 0 }]),
     ]);
   }
 }

@@ -18,6 +18,8 @@ const STANDALONE =
 
 export async function openMongo(url: string): Promise<Database> {
   const client = new MongoClient(url, {
+    // How soon a server that has come back, or become the primary, is noticed.
+    heartbeatFrequencyMS: 2000,
     // These free what an operation still holds after `timed` has given up on it.
     serverSelectionTimeoutMS: TIMEOUT_MILLISECONDS,
     waitQueueTimeoutMS: TIMEOUT_MILLISECONDS,

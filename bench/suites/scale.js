@@ -1,0 +1,108 @@
+// npm run bench -- scale [--small 50000] [--large 500000] [--samples 1000] [--only sqlite|mongodb]
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { loadDefinitions } from '../../dist/definitions/load.js';
+import { indexOf } from '../../dist/search/extract.js';
+import { SearchParameters } from '../../dist/search/parameters.js';
+import { parseSearch } from '../../dist/search/parse.js';
+import { EVERYTHING } from '../../dist/search/query.js';
+import { openStore } from '../../dist/store/open.js';
+import { findMongod, startMongod } from '../../test/support/mongod.js';
+import { household, RESOURCES_PER_HOUSEHOLD, SEARCHES } from '../population.js';
+
+const MOST_GROWTH = 2;
+const HOUSEHOLDS_PER_COMMIT = 100;
+
+const visible = async () => EVERYTHING;
+
+/** How the p95 of eight everyday queries grows with the store, measured at the Store interface. */
+export default async function ({ small = 50_000, large = 500_000, samples = 1000, only }) {
+  const parameters = new SearchParameters(await loadDefinitions(), 'http://127.0.0.1/fhir');
+  const plan = { sizes: [Number(small), Number(large)], samples: Number(samples), parameters };
+  const data = mkdtempSync(join(tmpdir(), 'careledger-scale-'));
+  let mongod;
+  try {
+    if (only !== 'mongodb') await measure('SQLite', { data }, plan);
+    if (only === 'sqlite') return;
+    if (!findMongod()) return console.log('MongoDB is skipped: no mongod on PATH or in $MONGOD');
+    mongod = await startMongod({ cacheGigabytes: 2 });
+    await measure('MongoDB', { data, url: mongod.url }, plan);
+  } finally {
+    await mongod?.remove();
+    rmSync(data, { recursive: true, force: true });
+  }
+}
+
+async function measure(name, settings, { sizes, samples, parameters }) {
+  const store = await openStore(settings);
+  const queries = queriesOn(store, parameters);
+  const table = Object.fromEntries(Object.keys(queries).map((query) => [query, {}]));
+  let loaded = 0;
+  for (const size of sizes) {
+    const households = Math.ceil(size / RESOURCES_PER_HOUSEHOLD);
+    const started = performance.now();
+    await load(store, parameters, loaded, households);
+    loaded = households;
+    console.log(`${name}: ${size} resources and as many events, after ${Math.round(performance.now() - started)} ms`);
+    for (const [query, run] of Object.entries(queries)) {
+      await p95(run, households, samples / 2, 0.5);
+      table[query][`p95 ms at ${size}`] = round(await p95(run, households, samples, 0));
+    }
+  }
+  await store.close();
+  for (const row of Object.values(table)) {
+    const [before, after] = Object.values(row);
+    Object.assign(row, { growth: round(after / before), target: after / before <= MOST_GROWTH ? 'met' : 'MISSED' });
+  }
+  console.table(table);
+}
+
+function queriesOn(store, parameters) {
+  const searches = Object.entries(SEARCHES).map(([name, urlFor]) => [
+    name,
+    async (n) => {
+      const [type, criteria] = urlFor(n).split('?');
+      const request = { types: [type], pairs: [...new URLSearchParams(criteria)], lenient: false, visible };
+      const { query, count } = await parseSearch(request, parameters);
+      return store.search(query, { count });
+    },
+  ]);
+  const history = (n) => store.history({ type: 'Patient', id: `p${n}`, visible }, { count: 20 });
+  return { ...Object.fromEntries(searches), 'History of a Patient': history };
+}
+
+/** Prepares each commit while the one before is being written. */
+async function load(store, parameters, from, to) {
+  let writing;
+  for (let first = from; first < to; first += HOUSEHOLDS_PER_COMMIT) {
+    const writes = [];
+    for (let n = first; n < Math.min(first + HOUSEHOLDS_PER_COMMIT, to); n++) {
+      for (const { resource, number, time } of household(n)) {
+        const { resourceType: type, id } = resource;
+        const version = { type, id, number, time, method: 'PUT', text: JSON.stringify(resource), patients: [`p${n}`] };
+        writes.push({ version, index: indexOf(resource, parameters) });
+      }
+      if (n % 10 === 0) await new Promise(setImmediate);
+    }
+    await writing;
+    writing = store.commit({ writes, guards: [] });
+  }
+  await writing;
+}
+
+/** The golden ratio spreads the samples over all households; `offset` keeps a warm-up away from the measured ones. */
+async function p95(run, households, samples, offset) {
+  const times = [];
+  for (let sample = 0; sample < samples; sample++) {
+    const started = performance.now();
+    const { versions } = await run(Math.floor(((offset + sample * 0.618034) % 1) * households));
+    times.push(performance.now() - started);
+    if (versions.length === 0) throw new Error('A query found nothing, so its time would mean nothing');
+  }
+  return times.sort((a, b) => a - b)[Math.floor(times.length * 0.95)];
+}
+
+function round(number) {
+  return Number(number.toPrecision(3));
+}

@@ -1,0 +1,102 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { MongoClient } from 'mongodb';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { StoreUnavailable } from '../../src/store/errors.js';
+import { TIMEOUT_MILLISECONDS } from '../../src/store/mongodb/timeout.js';
+import { openStore } from '../../src/store/open.js';
+import { startMongod } from '../support/mongod.js';
+import { mongodb, sqlite } from '../support/stores.js';
+import { find, open, patient, save, write } from './fixtures.js';
+
+describe('SQLite', () => {
+  test('keeps its folder and files private', async () => {
+    const { data } = sqlite.fresh();
+    await save(await open({ data }), patient('a'));
+    const paths = [data, ...readdirSync(data).map((file) => join(data, file))];
+    expect(paths.map((path) => statSync(path).mode & 0o777)).toEqual([0o700, 0o600, 0o600, 0o600]);
+  });
+
+  test('refuses a newer format', async () => {
+    const { data } = sqlite.fresh();
+    await (await openStore({ data })).close();
+    new Sqlite(join(data, 'careledger.sqlite')).exec('PRAGMA user_version = 99').close();
+    await expect(openStore({ data })).rejects.toThrow('format 99');
+  });
+
+  test('is unavailable while it is full, stores nothing of that commit, and recovers', async () => {
+    const pragma = vi.spyOn(Sqlite.prototype, 'pragma');
+    const store = await open(sqlite.fresh());
+    const [handle] = pragma.mock.contexts;
+    pragma.mockRestore();
+    const writes = [patient('a'), write({ resourceType: 'Binary', id: 'b', data: 'A'.repeat(100_000) })];
+
+    handle.pragma('max_page_count = 1');
+    await expect(save(store, ...writes)).rejects.toThrow(StoreUnavailable);
+    expect(await find(store, 'Patient')).toEqual([]);
+    handle.pragma('max_page_count = 1000');
+    await save(store, ...writes);
+    expect(await find(store, 'Patient')).toEqual(['a']);
+  });
+});
+
+describe.skipIf(!mongodb)('MongoDB', () => {
+  let mongod;
+
+  beforeAll(async () => {
+    mongod = await startMongod({ flags: ['--setParameter', 'enableTestCommands=1'] });
+  });
+  afterAll(() => mongod.remove());
+
+  function connect(url) {
+    const client = new MongoClient(url);
+    onTestFinished(() => client.close());
+    return client;
+  }
+
+  test('refuses a standalone server, and says how to make a replica set', async () => {
+    const standalone = await startMongod({ standalone: true });
+    onTestFinished(() => standalone.remove());
+    await expect(openStore({ data: '', url: standalone.url })).rejects.toThrow('--replSet');
+  });
+
+  test('refuses a newer format, in the database careledger when the URL names none', async () => {
+    await connect(mongod.url).db('careledger').collection('settings').insertOne({ _id: 'format', value: '99' });
+    await expect(openStore({ data: '', url: `${mongod.url}/?replicaSet=rs0` })).rejects.toThrow('format 99');
+  });
+
+  test.each([
+    ['commitTransaction', patient('a'), 'Patient'],
+    ['insert', write({ resourceType: 'AuditEvent', id: 'a' }), 'AuditEvent'],
+  ])('stores once, without a Conflict, when the result of %s is unknown', async (command, written, type) => {
+    const store = await open({ data: '', url: `${mongod.url}/${command}` });
+    const writeConcernError = { code: 91, errmsg: 'Replication is being shut down' };
+    const data = { failCommands: [command], writeConcernError, errorLabels: ['RetryableWriteError'] };
+    await connect(mongod.url)
+      .db('admin')
+      .command({ configureFailPoint: 'failCommand', mode: { times: 1 }, data });
+    await save(store, written);
+    expect(await find(store, type)).toEqual(['a']);
+  });
+
+  test('is unavailable within the deadline while the server is down, and recovers by itself', async () => {
+    const store = await open({ data: '', url: `${mongod.url}/outage` });
+    await save(store, patient('before'));
+    await mongod.kill();
+
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+    const attempts = Promise.allSettled([
+      save(store, patient('during')),
+      store.current({ type: 'Patient', id: 'before' }),
+    ]);
+    await new Promise(setImmediate);
+    vi.advanceTimersByTime(TIMEOUT_MILLISECONDS);
+    vi.useRealTimers();
+    expect((await attempts).map(({ reason }) => reason.name)).toEqual(['StoreUnavailable', 'StoreUnavailable']);
+
+    await mongod.start();
+    await vi.waitFor(() => save(store, patient('after')), { timeout: 30_000 });
+    expect(await find(store, 'Patient?_id=before,after')).toEqual(['after', 'before']);
+  });
+});
