@@ -143,6 +143,7 @@ describe('a code system', () => {
     [{ content: 'example' }, 'B', 'unknown'],
     [{ content: 'not-present' }, 'B', 'unknown'],
     [{ content: 'supplement', supplements: system }, 'A', 'no'],
+    [{ supplements: system }, 'A', 'no'],
   ])('with %j answers %s with %s', (rest, code, answer) => expect(answerOf(rest, code)).toBe(answer));
 
   it('marks abstract and inactive codes', () => {

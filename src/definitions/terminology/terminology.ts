@@ -57,7 +57,7 @@ export class Terminology {
 
   private codeSystem(url: string, version?: string): CodeSystem {
     const resource = this.catalogue.find('CodeSystem', canonicalOf({ url, version }));
-    if (resource?.content === 'supplement') {
+    if (resource?.content === 'supplement' || resource?.supplements !== undefined) {
       return absentSystem(
         no(`${url} is a supplement; its codes belong to ${resource.supplements ?? 'another system'}`),
       );
