@@ -14,6 +14,7 @@ export interface ElementTree {
 }
 
 const trees = new WeakMap<StructureDefinition, ElementTree>();
+const indexes = new WeakMap<ElementTree, Map<string, ElementTree>>();
 
 export function treeOf(structure: StructureDefinition): ElementTree {
   let tree = trees.get(structure);
@@ -22,13 +23,18 @@ export function treeOf(structure: StructureDefinition): ElementTree {
 }
 
 /** By id (`Composition.section:history`), which for an element outside any slice is its path. */
-export function findElement(tree: ElementTree, id: string): ElementTree | undefined {
-  if ((tree.definition.id ?? tree.definition.path) === id) return tree;
-  for (const branch of [...tree.children, ...tree.slices]) {
-    const found = findElement(branch, id);
-    if (found) return found;
-  }
-  return undefined;
+export function findElement(root: ElementTree, id: string): ElementTree | undefined {
+  let index = indexes.get(root);
+  if (!index)
+    indexes.set(
+      root,
+      (index = new Map(elementsFrom(root).map((tree) => [tree.definition.id ?? tree.definition.path, tree]))),
+    );
+  return index.get(id);
+}
+
+function elementsFrom(tree: ElementTree): ElementTree[] {
+  return [tree, ...[...tree.children, ...tree.slices].flatMap(elementsFrom)];
 }
 
 export function childNamed(tree: ElementTree, name: string): ElementTree | undefined {

@@ -54,7 +54,7 @@ export class Report {
   }
 
   private noteLimit(root: Where, severity: Issue['severity'], message: string): void {
-    this.issues.push({ severity, code: 'too-costly', rule: 'issue-limit', message, path: pathOf(root) });
+    this.issues.push({ severity, code: 'too-costly', rule: 'too-costly', message, path: pathOf(root) });
   }
 }
 

@@ -5,7 +5,8 @@ export const RULES = {
   // The instance as a whole
   'not-json': 'structure',
   'resource-type': 'structure',
-  'issue-limit': 'too-costly',
+  'too-costly': 'too-costly',
+  'definition-broken': 'processing',
   // Structure
   'unknown-element': 'structure',
   'json-type': 'structure',

@@ -67,7 +67,7 @@ export class Run {
   private errorsOf(node: Node, checks: () => void): Issue[] {
     if (this.depth >= MAX_TRIAL_DEPTH) {
       const message = `was not checked against a profile, being more than ${MAX_TRIAL_DEPTH} references away`;
-      return [{ severity: 'error', code: 'too-costly', rule: 'reference-unchecked', message }];
+      return [{ severity: 'error', code: 'too-costly', rule: 'too-costly', message }];
     }
     const { report } = this;
     this.report = new Report();

@@ -1,4 +1,5 @@
 import type { Definitions } from '../definitions/definitions.js';
+import { DefinitionError } from '../definitions/error.js';
 import { computed, type Node } from '../fhir/fhirpath/node.js';
 import { isObject, isResource, type Json, type Resource } from '../fhir/json/value.js';
 import type { Issue } from '../fhir/outcome.js';
@@ -7,6 +8,7 @@ import { coreShapes } from './base/shapes.js';
 import { walkComplex, walkResource } from './base/walk.js';
 import { claimsOf, unknownProfile } from './profile/claims.js';
 import { Profiles } from './profile/profiles.js';
+import { RULES } from './rules.js';
 import { Run, type Knowledge, type RunOptions } from './run.js';
 import { checkAgainstSchema, hasSchema } from './schemas.js';
 import { Scope } from './scope.js';
@@ -20,6 +22,11 @@ export interface CheckOptions extends Omit<RunOptions, 'conformTargets'> {
 export interface OnlineOptions extends CheckOptions, RunOptions {
   /** Fetches stored resources by literal reference. It is called only when a check needs to see one. */
   load?(references: string[]): Promise<ReadonlyMap<string, Resource>>;
+}
+
+interface Result {
+  issues: Issue[];
+  wanted: string[];
 }
 
 /** A target can need its own targets. Each round is a query, and past this many the rest are known by type only. */
@@ -57,7 +64,22 @@ export class Validator {
     }
   }
 
-  private run(instance: Json, options: OnlineOptions, stored: Run['stored']): { issues: Issue[]; wanted: string[] } {
+  /** The snapshot of a package's dependency is made on first use, and only then turns out to be broken. */
+  private run(instance: Json, options: OnlineOptions, stored: Run['stored']): Result {
+    try {
+      return this.walk(instance, options, stored);
+    } catch (error) {
+      if (!(error instanceof DefinitionError)) throw error;
+      const message = `could not be checked, because a definition that it needs is broken: ${error.message}`;
+      const rule = 'definition-broken';
+      return {
+        issues: [{ severity: 'error', code: RULES[rule], rule, message, path: this.typeOf(instance) }],
+        wanted: [],
+      };
+    }
+  }
+
+  private walk(instance: Json, options: OnlineOptions, stored: Run['stored']): Result {
     const { profiles = [] } = options;
     if (profiles.length > 0 && profiles.every((url) => !this.definitions.structure(url) && hasSchema(url))) {
       return { issues: profiles.flatMap((id) => checkAgainstSchema(instance, id)), wanted: [] };
@@ -80,7 +102,8 @@ export class Validator {
 function checkRoot(root: Node, urls: readonly string[], scope: Scope): void {
   const { shapes, profiles } = scope.run.knowledge;
   if (!isObject(root.value)) {
-    return scope.error(root, 'json-type', `must be an object, not ${describeJson(root.value ?? null)}`);
+    scope.error(root, 'json-type', `must be an object, not ${describeJson(root.value ?? null)}`);
+    return;
   }
   const shape = shapes.of(root.type);
   if (shape?.type.kind === 'complex') walkComplex(root, shape, scope);

@@ -22,8 +22,14 @@ const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 function textual(format: Format): Check {
   return (node, scope) => {
     const { value } = node;
-    if (typeof value !== 'string') return wrongType(node, scope, 'a string');
-    if (value === '') return scope.error(node, 'empty-value', 'is an empty string; leave the element out instead');
+    if (typeof value !== 'string') {
+      wrongType(node, scope, 'a string');
+      return;
+    }
+    if (value === '') {
+      scope.error(node, 'empty-value', 'is an empty string; leave the element out instead');
+      return;
+    }
     const fault = format(value);
     if (fault !== undefined) scope.error(node, 'format', fault);
   };
@@ -40,7 +46,10 @@ function link(format: Format): Check {
 function integer(min: number): Check {
   return (node, scope) => {
     const { value } = node;
-    if (typeof value !== 'number') return wrongType(node, scope, 'a number');
+    if (typeof value !== 'number') {
+      wrongType(node, scope, 'a number');
+      return;
+    }
     const digits = digitsAt(node) ?? '';
     if (!/^-?\d+$/.test(digits)) scope.error(node, 'format', `${digits} is not written as a whole number`);
     else if (value < min || value > MAX_INTEGER) {

@@ -1,6 +1,6 @@
 import { childNode, type Node } from '../../fhir/fhirpath/node.js';
 import { isObject, type Json, type JsonObject } from '../../fhir/json/value.js';
-import { checkClaimedProfiles } from '../profile/claims.js';
+import { checkOwnProfiles } from '../profile/claims.js';
 import type { Scope } from '../scope.js';
 import { describeJson, didYouMean, quote } from '../wording.js';
 import { checkDuplicateId, reportMissing, reportUnknown } from './faults.js';
@@ -16,7 +16,7 @@ export function walkResource(node: Node, scope: Scope): void {
   const shape = typeof type === 'string' && resourceTypes.has(type) ? shapes.of(type) : undefined;
   if (shape) {
     walkComplex(node, shape, scope);
-    checkClaimedProfiles(node, scope);
+    checkOwnProfiles(node, scope);
   } else if (typeof type === 'string') {
     scope.error(node, 'resource-type', `${quote(type)} is not a resource type of R4${didYouMean(type, resourceTypes)}`);
   } else {
@@ -86,12 +86,22 @@ function checkChoice(node: Node, field: Field, earlier: Field[], scope: Scope): 
 
 function walkField(parent: Node, field: Field, value: Json | undefined, extras: Json | undefined, scope: Scope): void {
   const { repeats, element } = field.property;
-  if (field.max === 0) return scope.error([parent, element], 'cardinality', 'is not allowed; remove it');
-  if (repeats) return walkItems(parent, field, value, extras, scope);
-  if (Array.isArray(value) || Array.isArray(extras)) {
-    return scope.error([parent, element], 'cardinality', 'takes a single value, so it cannot be an array');
+  if (field.max === 0) {
+    scope.error([parent, element], 'cardinality', 'is not allowed; remove it');
+    return;
   }
-  if (value === null || extras === null) return scope.error([parent, element], 'json-type', 'is null; leave it out');
+  if (repeats) {
+    walkItems(parent, field, value, extras, scope);
+    return;
+  }
+  if (Array.isArray(value) || Array.isArray(extras)) {
+    scope.error([parent, element], 'cardinality', 'takes a single value, so it cannot be an array');
+    return;
+  }
+  if (value === null || extras === null) {
+    scope.error([parent, element], 'json-type', 'is null; leave it out');
+    return;
+  }
   walkItem(parent, field, value, extras, undefined, scope);
 }
 
@@ -99,10 +109,12 @@ function walkItems(parent: Node, field: Field, values: Json | undefined, extras:
   const { element } = field.property;
   if (!isItems(values) || !isItems(extras)) {
     const found = describeJson((isItems(values) ? extras : values) ?? null);
-    return scope.error([parent, element], 'json-type', `can repeat, so it must be an array, not ${found}`);
+    scope.error([parent, element], 'json-type', `can repeat, so it must be an array, not ${found}`);
+    return;
   }
   if (values?.length === 0 || extras?.length === 0) {
-    return scope.error([parent, element], 'empty-value', 'is an empty array; leave the element out instead');
+    scope.error([parent, element], 'empty-value', 'is an empty array; leave the element out instead');
+    return;
   }
   const count = Math.max(values?.length ?? 0, extras?.length ?? 0);
   if (count < field.min) scope.error([parent, element], 'cardinality', `needs at least ${field.min}; found ${count}`);
@@ -127,19 +139,23 @@ function walkItem(
   const { property, shape } = field;
   const node = childNode(parent, property, value, isObject(extras) ? extras : undefined, index);
   if (extras !== node.extras) {
-    return scope.error(
-      node,
-      'json-type',
-      `\`${field.extrasName}\` must hold an object, not ${describeJson(extras ?? null)}`,
-    );
+    scope.error(node, 'json-type', `\`${field.extrasName}\` must hold an object, not ${describeJson(extras ?? null)}`);
+    return;
   }
-  if (value === undefined && extras === undefined) return scope.error(node, 'json-type', 'is null; leave it out');
-  if (!shape) return scope.warning(node, 'profile-unknown', `was not checked: its type ${property.type} is not loaded`);
+  if (value === undefined && extras === undefined) {
+    scope.error(node, 'json-type', 'is null; leave it out');
+    return;
+  }
+  if (!shape) {
+    scope.warning(node, 'profile-unknown', `was not checked: its type ${property.type} is not loaded`);
+    return;
+  }
 
   if (shape.checkValue) walkPrimitive(node, shape, scope);
   else if (!isObject(value)) {
     const expected = shape.tree.parent ? 'an object' : `an object, of type ${property.type}`;
-    return scope.error(node, 'json-type', `must be ${expected}, not ${describeJson(value ?? null)}`);
+    scope.error(node, 'json-type', `must be ${expected}, not ${describeJson(value ?? null)}`);
+    return;
   } else if (property.type !== 'Resource') walkComplex(node, shape, scope);
   else if (!scope.run.leavesOut(node)) walkResource(node, scope.around(node));
 

@@ -7,9 +7,11 @@ import { asString } from '../../fhir/json/value.js';
 import type { ElementTree } from '../element-tree.js';
 import type { Check, Scope } from '../scope.js';
 import { didYouMean, either, quote, sourceOf } from '../wording.js';
-import { codesOf, judgeCoded } from './coded.js';
+import { codesOf, judgeCoded, NO_CODE } from './coded.js';
 
 const MAX_VALUE_SET = `${CORE_STRUCTURES}elementdefinition-maxValueSet`;
+
+const ADDITIONAL = /^http:\/\/hl7\.org\/fhir\/.*(\/additional-binding|binding\.additional)$/;
 
 const TEXT_TYPES = new Set(['code', 'string', 'uri']);
 const QUANTITY_TYPES = new Set(['Quantity', 'Age', 'Count', 'Distance', 'Duration']);
@@ -24,9 +26,19 @@ export function bindingChecks(tree: ElementTree, covered: readonly ElementTree[]
 
   const checks: Check[] = [];
   if (valueSet !== undefined && strength === 'required') checks.push(required(valueSet, source));
-  if (valueSet !== undefined && strength === 'extensible') checks.push(whenCoded(extensible(valueSet, source)));
+  if (valueSet !== undefined && strength === 'extensible') checks.push(extensible(valueSet, source));
   if (widest !== undefined && strength !== 'required') checks.push(whenCoded(required(widest, source)));
-  return checks;
+  return [...checks, ...alsoRequired(binding).map((canonical) => required(canonical, source))];
+}
+
+/** R5's additional bindings, as R4 profiles borrow them: those that are required, whatever the context of use. */
+function alsoRequired({ extension = [] }: ElementDefinitionBinding): string[] {
+  return extension.flatMap(({ url, extension: parts = [] }) => {
+    const part = (name: string) => parts.find((candidate) => candidate.url === name);
+    const applies =
+      ADDITIONAL.test(url) && part('purpose')?.valueCode === 'required' && !part('usage') && !part('any')?.valueBoolean;
+    return (applies ? part('valueSet')?.valueCanonical : undefined) ?? [];
+  });
 }
 
 function widestOf({ extension }: ElementDefinitionBinding): string | undefined {
@@ -34,7 +46,13 @@ function widestOf({ extension }: ElementDefinitionBinding): string | undefined {
 }
 
 function keyOf(binding: ElementDefinitionBinding | undefined): string | undefined {
-  return binding && [binding.strength, binding.valueSet?.replace(/\|4\.0\.1$/, ''), widestOf(binding)].join(' ');
+  if (!binding) return undefined;
+  return [
+    binding.strength,
+    binding.valueSet?.replace(/\|4\.0\.1$/, ''),
+    widestOf(binding),
+    ...alsoRequired(binding),
+  ].join(' ');
 }
 
 /** A binding on a choice says nothing about the types that carry no code. */
@@ -69,7 +87,7 @@ function required(canonical: string, source: string): Check {
     if (verdict.answer === 'yes') return;
     if (verdict.answer === 'unknown') {
       scope.warning(node, 'binding-unchecked', `was not checked against ${name}; ${verdict.reason}`);
-    } else if (codesOf(node).length > 0) {
+    } else if (verdict !== NO_CODE) {
       scope.error(node, 'binding', `${describeCodes(node)} is not in ${name}${hintFor(node, valueSet(scope))}`);
     } else if (scope.definitions.find('ValueSet', canonical)) {
       scope.error(node, 'binding', `needs a system and a code from ${name}${hintFor(node, valueSet(scope))}`);
@@ -83,7 +101,8 @@ function extensible(canonical: string, source: string): Check {
   const valueSet = lookUp(canonical);
   const name = `the value set ${parseCanonical(canonical).url}${source}`;
   return (node, scope) => {
-    if (!isBindable(node) || judgeCoded(node, valueSet(scope)).answer !== 'no') return;
+    const verdict = isBindable(node) ? judgeCoded(node, valueSet(scope)) : NO_CODE;
+    if (verdict.answer !== 'no' || verdict === NO_CODE) return;
     scope.warning(node, 'binding', `${describeCodes(node)} is not in ${name}; use a code from it if one fits`);
   };
 }

@@ -1,9 +1,9 @@
 import type { CodeSet } from '../../definitions/terminology/code-set.js';
 import { no, type Code, type Verdict } from '../../definitions/terminology/verdict.js';
 import type { Node } from '../../fhir/fhirpath/node.js';
-import { asString, isObject, objectsIn, type JsonObject } from '../../fhir/json/value.js';
+import { asObject, asString, isObject, itemsOf, type JsonObject } from '../../fhir/json/value.js';
 
-const NO_CODE = no('it has no code with a system');
+export const NO_CODE = no('it has no code with a system');
 
 /** The code of a Coding or a Quantity, if it has both a system and a code. */
 export function codeIn({ system, version, code }: JsonObject): (Code & { system: string }) | undefined {
@@ -14,10 +14,12 @@ export function codeIn({ system, version, code }: JsonObject): (Code & { system:
 /** The codes in a code, string, uri, Coding, Quantity or CodeableConcept. */
 export function codesOf({ value, type }: Node): Code[] {
   if (typeof value === 'string') return [{ code: value }];
-  if (!isObject(value)) return [];
-  return (type === 'CodeableConcept' ? objectsIn(value.coding) : [value])
-    .map(codeIn)
-    .filter((code) => code !== undefined);
+  const codes: Code[] = [];
+  for (const coding of itemsOf(type === 'CodeableConcept' ? asObject(value)?.coding : value)) {
+    const code = isObject(coding) ? codeIn(coding) : undefined;
+    if (code) codes.push(code);
+  }
+  return codes;
 }
 
 /** Whether any code of an element is in a value set. */

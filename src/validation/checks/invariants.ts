@@ -48,7 +48,10 @@ function invariantCheck(constraint: ElementDefinitionConstraint, source: string)
     if (outcome.holds) return;
     const report = (level: Issue['severity'], code: Issue['code'], message: string) =>
       scope.run.report.add(node, { severity: level, code, rule: key, message });
-    if (outcome.holds === false) return report(severity, 'invariant', `breaks ${key}: ${human}${source}`);
+    if (outcome.holds === false) {
+      report(severity, 'invariant', `breaks ${key}: ${human}${source}`);
+      return;
+    }
     report(
       outcome.failed ? severity : 'warning',
       'processing',

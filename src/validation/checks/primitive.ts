@@ -19,17 +19,19 @@ export function primitiveChecks(tree: ElementTree): Check[] {
   const patterns = [...extension, ...onTypes].filter(({ url }) => url === `${CORE_STRUCTURES}regex`);
   const minLength = named(`${CORE_STRUCTURES}minLength`)[0]?.valueInteger;
   const places = named(`${CORE_STRUCTURES}maxDecimalPlaces`)[0]?.valueInteger;
+  const maxSize = named(`${CORE_STRUCTURES}maxSize`)[0]?.valueDecimal;
   const alternatives = named(`${FROM_R5}valueAlternatives`).flatMap(({ valueCanonical }) => valueCanonical ?? []);
   const mustHaveValue = named(`${FROM_R5}mustHaveValue`)[0]?.valueBoolean === true;
 
   const checks = patterns.map(({ valueString = '' }) => regexCheck(valueString, source));
   if ((minLength ?? maxLength) !== undefined) checks.push(lengthCheck(minLength ?? 0, maxLength ?? Infinity, source));
+  if (maxSize !== undefined) checks.push(sizeCheck(maxSize, source));
   if (places !== undefined) checks.push(placesCheck(places, source));
   if (mustHaveValue || alternatives.length > 0) checks.push(presenceCheck(alternatives, source));
   return checks;
 }
 
-export function textOf(node: Node): string | undefined {
+function textOf(node: Node): string | undefined {
   return typeof node.value === 'boolean' ? String(node.value) : (digitsAt(node) ?? asString(node.value));
 }
 
@@ -66,6 +68,16 @@ export function placesCheck(max: number, source: string): Check {
     const [, fraction = ''] = /\.(\d+)/.exec(digitsAt(node) ?? '') ?? [];
     if (fraction.length <= max) return;
     scope.error(node, 'length', `allows at most ${max} decimal places${source}; found ${fraction.length}`);
+  };
+}
+
+/** Of an Attachment or a base64Binary. */
+export function sizeCheck(max: number, source: string): Check {
+  return (node, scope) => {
+    if (node.type !== 'Attachment' && node.type !== 'base64Binary') return;
+    const data = asString(node.value) ?? scope.text(node, 'data');
+    const size = data === undefined ? Number(scope.first(node, 'size')?.value) : Buffer.byteLength(data, 'base64');
+    if (size > max) scope.error(node, 'length', `allows at most ${max} bytes${source}; found ${size}`);
   };
 }
 

@@ -45,7 +45,10 @@ function checkProfiles(node: Node, urls: string[], source: string, scope: Scope)
   const { profiles } = scope.run.knowledge;
   const loaded = urls.flatMap((url) => profiles.find(url) ?? []);
   const [only] = loaded;
-  if (only && urls.length === 1) return only.check(node, scope);
+  if (only && urls.length === 1) {
+    only.check(node, scope);
+    return;
+  }
   if (loaded.some((profile) => profile.errorsIn(node, scope).length === 0)) return;
 
   const missing = urls.filter((url) => !profiles.find(url));

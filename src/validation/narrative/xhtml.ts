@@ -23,45 +23,58 @@ const SOURCE_CLASS = /\b(boilerplate|generated|original|extension|data)\b/;
 
 class NotWellFormed extends Error {}
 
+/** Making a parser takes longer than reading a short narrative, so one is kept until it meets a fault. */
+let reader: NarrativeReader | undefined;
+
 /** https://hl7.org/fhir/R4/narrative.html#xhtml */
 export function readNarrative(xhtml: string): Narrative {
-  const narrative: Narrative = {
-    faults: [],
-    hasContent: false,
-    links: [],
-    anchors: [],
-    languages: [],
-    hasUnsourcedText: false,
-  };
-  const open: SaxesTagPlain[] = [];
-  const parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
-  const readText = (text: string) => {
-    const parent = open.at(-1)?.name;
-    if (parent === undefined || !/[^ \t\r\n]/.test(text)) return;
-    if (CHILDREN_OF.has(parent)) narrative.faults.push(`text cannot be directly inside <${parent}>`);
-    narrative.hasContent = true;
-    narrative.hasUnsourcedText ||= !open.some(({ attributes }) => SOURCE_CLASS.test(attributes.class ?? ''));
-  };
-  parser.on('error', ({ message }) => {
-    const hint = message.includes('entity') ? ' Write the character itself, or its number as in &#160;' : '';
-    throw new NotWellFormed(`is not well-formed XML: ${message}${hint}`);
-  });
-  parser.on('doctype', () => narrative.faults.push('has a DOCTYPE, which is not allowed'));
-  parser.on('opentag', (tag) => {
-    readTag(tag, open, narrative);
-    if (open.push(tag) > MAX_NESTING) throw new NotWellFormed(`nests more than ${MAX_NESTING} deep`);
-  });
-  parser.on('closetag', () => open.pop());
-  parser.on('text', readText);
-  parser.on('cdata', readText);
-
   try {
-    parser.write(xhtml).close();
+    return (reader ??= new NarrativeReader()).read(xhtml);
   } catch (error) {
+    reader = undefined;
     if (!(error instanceof NotWellFormed)) throw error;
-    return { ...narrative, faults: [error.message], hasContent: true };
+    return { ...emptyNarrative(), faults: [error.message], hasContent: true };
   }
-  return narrative;
+}
+
+function emptyNarrative(): Narrative {
+  return { faults: [], hasContent: false, links: [], anchors: [], languages: [], hasUnsourcedText: false };
+}
+
+class NarrativeReader {
+  private readonly parser = new SaxesParser<{ xmlns: false; position: false }>({ xmlns: false, position: false });
+  private readonly open: SaxesTagPlain[] = [];
+  private narrative = emptyNarrative();
+
+  constructor() {
+    const { parser, open } = this;
+    parser.on('error', ({ message }) => {
+      const hint = message.includes('entity') ? ' Write the character itself, or its number as in &#160;' : '';
+      throw new NotWellFormed(`is not well-formed XML: ${message}${hint}`);
+    });
+    parser.on('doctype', () => this.narrative.faults.push('has a DOCTYPE, which is not allowed'));
+    parser.on('opentag', (tag) => {
+      readTag(tag, open, this.narrative);
+      if (open.push(tag) > MAX_NESTING) throw new NotWellFormed(`nests more than ${MAX_NESTING} deep`);
+    });
+    parser.on('closetag', () => open.pop());
+    parser.on('text', (text) => readText(text, open, this.narrative));
+    parser.on('cdata', (text) => readText(text, open, this.narrative));
+  }
+
+  read(xhtml: string): Narrative {
+    this.narrative = emptyNarrative();
+    this.parser.write(xhtml).close();
+    return this.narrative;
+  }
+}
+
+function readText(text: string, open: SaxesTagPlain[], narrative: Narrative): void {
+  const parent = open.at(-1)?.name;
+  if (parent === undefined || !/[^ \t\r\n]/.test(text)) return;
+  if (CHILDREN_OF.has(parent)) narrative.faults.push(`text cannot be directly inside <${parent}>`);
+  narrative.hasContent = true;
+  narrative.hasUnsourcedText ||= !open.some(({ attributes }) => SOURCE_CLASS.test(attributes.class ?? ''));
 }
 
 function fitsIn(parent: string, name: string): boolean {

@@ -1,18 +1,20 @@
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asObject, itemsOf, type Json } from '../../fhir/json/value.js';
+import type { Where } from '../path.js';
 import type { Scope } from '../scope.js';
 
-/** https://hl7.org/fhir/R4/resource-definitions.html#Meta.profile */
-export function checkClaimedProfiles(resource: Node, scope: Scope): void {
-  for (const [index, url] of claimsOf(resource).entries()) {
-    if (typeof url !== 'string') continue;
-    const profile = scope.run.knowledge.profiles.find(url);
+/** The profiles that a resource claims in `meta.profile`, and those that a guide makes global for its type. */
+export function checkOwnProfiles(resource: Node, scope: Scope): void {
+  const { profiles } = scope.run.knowledge;
+  const check = (url: string, where: Where, ifUnknown: 'error' | 'warning' = 'warning') => {
+    const profile = profiles.find(url);
     if (profile) profile.check(resource, scope);
-    else {
-      const report = scope.run.options.unknownProfile ?? 'warning';
-      scope[report]([resource, `meta.profile[${index}]`], 'profile-unknown', unknownProfile(url));
-    }
-  }
+    else scope[ifUnknown](where, 'profile-unknown', unknownProfile(url));
+  };
+  claimsOf(resource).forEach((url, index) => {
+    if (typeof url === 'string') check(url, [resource, `meta.profile[${index}]`], scope.run.options.unknownProfile);
+  });
+  for (const { type, profile } of profiles.global) if (type === resource.type) check(profile, resource);
 }
 
 export function claimsOf(resource: Node): Json[] {

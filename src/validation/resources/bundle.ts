@@ -30,7 +30,10 @@ function checkFullUrl(entry: Node, bundleType: string, scope: Scope): void {
     if (!exempt) report(`is required in a ${bundleType} Bundle; use the resource's URL, or urn:uuid: and a new UUID`);
     return;
   }
-  if (!isAbsolute(fullUrl)) return report(`${quote(fullUrl)} must be an absolute URL, or urn:uuid: and a UUID`);
+  if (!isAbsolute(fullUrl)) {
+    report(`${quote(fullUrl)} must be an absolute URL, or urn:uuid: and a UUID`);
+    return;
+  }
 
   const target = parseReference(fullUrl);
   if (!target || !scope.model.resourceTypes.has(target.type) || typeof resourceType !== 'string') return;
@@ -70,7 +73,10 @@ function searchedTypes(bundle: Node, scope: Scope): string[] {
 /** https://hl7.org/fhir/R4/search.html#return */
 function checkSearchEntry(entry: Node, searched: string[], scope: Scope): void {
   const resource = scope.first(entry, 'resource');
-  if (!resource) return scope.error([entry, 'resource'], 'bundle-search', 'is required in a searchset');
+  if (!resource) {
+    scope.error([entry, 'resource'], 'bundle-search', 'is required in a searchset');
+    return;
+  }
   const report = (message: string) => scope.error(resource, 'bundle-search', message);
   const mode = scope.text(entry, 'search', 'mode');
   const isOutcome = resource.type === 'OperationOutcome';

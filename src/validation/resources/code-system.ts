@@ -69,11 +69,11 @@ function declaredProperties(system: Node, scope: Scope): Map<string | undefined,
   for (const property of scope.all(system, 'property')) {
     const report = (message: string) => scope.error(property, 'code-system-content', message);
     const [code, uri, type] = ['code', 'uri', 'type'].map((name) => scope.text(property, name));
-    if (types.has(code)) report(`repeats the code ${quote(code)}`);
+    if (types.has(code)) scope.warning(property, 'code-system-content', `repeats the code ${quote(code)}`);
     else types.set(code, type);
     if (uri === undefined) continue;
 
-    if (uris.has(uri)) report(`repeats the URI ${uri}`);
+    if (uris.has(uri)) scope.warning(property, 'code-system-content', `repeats the URI ${uri}`);
     if (!isAbsolute(uri)) report(`${quote(uri)} must be an absolute URI`);
     uris.add(uri);
     const standard = uri.startsWith(STANDARD) ? STANDARD_TYPES.get(uri.slice(STANDARD.length)) : undefined;

@@ -13,6 +13,7 @@ export function checkIdentity(node: Node, scope: Scope): void {
   // A Device's `url` is only an address. https://hl7.org/fhir/R4/references.html#canonical
   if (!scope.model.type(node.type)?.properties.has('publisher')) return;
   if (!isAbsolute(url)) scope.error([node, 'url'], 'canonical-url', `${quote(url)} must be an absolute URL`);
+  // Only a warning, since some of R4's own code systems have one.
   if (url.includes('|'))
-    scope.error([node, 'url'], 'canonical-url', 'must not have "|"; the version goes in `version`');
+    scope.warning([node, 'url'], 'canonical-url', 'should not have "|"; the version goes in `version`');
 }

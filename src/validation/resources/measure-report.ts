@@ -6,8 +6,10 @@ import type { Scope } from '../scope.js';
 /** A report has the groups, populations and stratifiers of its Measure. https://hl7.org/fhir/R4/measurereport.html */
 export function checkMeasureReport(report: Node, scope: Scope): void {
   const measure = definitionAt(scope.first(report, 'measure'), 'Measure', scope);
-  if (!measure)
-    return scope.warning([report, 'measure'], 'measure', 'is not loaded, so the report was not checked against it');
+  if (!measure) {
+    scope.warning([report, 'measure'], 'measure', 'is not loaded, so the report was not checked against it');
+    return;
+  }
   const type = scope.text(report, 'type');
   if (type === 'data-collection') return;
 
@@ -57,9 +59,15 @@ function checkScore(group: Node, scoring: string | undefined, scope: Scope): voi
   const report = (message: string) => scope.error([group, 'measureScore'], 'measure', message);
   const score = scope.first(group, 'measureScore');
   if (scoring === undefined) return;
-  if (scoring === 'cohort') return score && report('is not allowed for a cohort measure');
+  if (scoring === 'cohort') {
+    score && report('is not allowed for a cohort measure');
+    return;
+  }
   const value = score && scope.first(score, 'value')?.value;
-  if (!score || typeof value !== 'number') return report(`needs a value for a ${scoring} measure`);
+  if (!score || typeof value !== 'number') {
+    report(`needs a value for a ${scoring} measure`);
+    return;
+  }
   if (scoring !== 'proportion') return;
   if (scope.first(score, 'unit') ?? scope.first(score, 'code')) report('is a proportion, so it has no unit');
   else if (value < 0 || value > 1) report(`is a proportion, so it must be between 0 and 1; found ${value}`);
@@ -68,8 +76,10 @@ function checkScore(group: Node, scoring: string | undefined, scope: Scope): voi
 function checkSubjects(population: Node, reportType: string | undefined, scope: Scope): void {
   const results = scope.first(population, 'subjectResults');
   if (!results) return;
-  if (reportType !== 'subject-list')
-    return scope.error(results, 'measure', 'is only for a report of type subject-list');
+  if (reportType !== 'subject-list') {
+    scope.error(results, 'measure', 'is only for a report of type subject-list');
+    return;
+  }
   const [list] = scope.resolver.inInstance(scope.text(results, 'reference') ?? '', results);
   const count = scope.first(population, 'count')?.value;
   const listed = list ? scope.all(list, 'entry').length : count;

@@ -28,6 +28,8 @@ export function checkDeclaredParameter(declared: Node, scope: Scope): void {
   const definition = scope.definitions.find('SearchParameter', scope.text(declared, 'definition') ?? '');
   const type = scope.text(declared, 'type');
   if (!definition || type === definition.type) return;
+  // R4's own statement gets this wrong among the parameters for all types, and HL7's validator lets it.
+  const report = declared.parent?.property?.name === 'resource' ? 'error' : 'warning';
   const message = `must be ${quote(definition.type)}, as in ${definition.url}; found ${quote(type)}`;
-  scope.error([declared, 'type'], 'search-parameter', message);
+  scope[report]([declared, 'type'], 'search-parameter', message);
 }

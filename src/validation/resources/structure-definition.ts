@@ -8,6 +8,9 @@ import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';
 import { faultsInElement } from './element-definition.js';
 
+/** Making a snapshot takes time in the square of this. The largest of R4's own profiles has about 500. */
+const MAX_ELEMENTS = 2000;
+
 /** A profile must be one that its base allows. https://hl7.org/fhir/R4/profiling.html#limitations */
 export function checkStructureDefinition(node: Node, scope: Scope): void {
   const subject: unknown = node.value;
@@ -17,15 +20,16 @@ export function checkStructureDefinition(node: Node, scope: Scope): void {
   const { baseDefinition, derivation, type, kind, context } = subject;
   if (context && type !== 'Extension') report('context', 'is only for an extension');
   if (baseDefinition === undefined) return;
-  if (derivation === undefined) return report('derivation', 'is required when there is a baseDefinition');
+  if (derivation === undefined) {
+    report('derivation', 'is required when there is a baseDefinition');
+    return;
+  }
 
   const base = scope.definitions.structure(baseDefinition);
-  if (!base)
-    return scope.warning(
-      [node, 'baseDefinition'],
-      'profile-unknown',
-      'is not loaded, so the differential was not checked',
-    );
+  if (!base) {
+    scope.warning([node, 'baseDefinition'], 'profile-unknown', 'is not loaded, so the differential was not checked');
+    return;
+  }
   if (derivation === 'specialization') {
     if (type === base.type) report('derivation', `must be "constraint" in a profile of ${type}`);
   } else if (type !== base.type) report('type', `must be ${quote(base.type)}, as in the base`);
@@ -34,11 +38,20 @@ export function checkStructureDefinition(node: Node, scope: Scope): void {
 }
 
 function checkDifferential(node: Node, subject: StructureDefinition, base: StructureDefinition, scope: Scope): void {
+  const differential = subject.differential?.element ?? [];
+  if (differential.length > MAX_ELEMENTS) {
+    scope.warning(
+      [node, 'differential'],
+      'too-costly',
+      `has more than ${MAX_ELEMENTS} elements, so it was not checked`,
+    );
+    return;
+  }
   const snapshot = snapshotOf(node, subject, scope);
   if (!snapshot) return;
   const [tree, baseTree] = [treeOf({ ...subject, snapshot }), treeOf(base)];
   const nodes = scope.all(node, 'differential', 'element');
-  for (const [index, stated] of (subject.differential?.element ?? []).entries()) {
+  for (const [index, stated] of differential.entries()) {
     const id = stated.id ?? stated.path;
     const element = findElement(tree, id);
     if (!element) continue;

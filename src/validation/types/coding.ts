@@ -11,7 +11,8 @@ export function checkCoding(node: Node, scope: Scope): void {
   if (typeof coding?.system !== 'string' || coding.system === '') return;
   const { system, display } = coding;
   if (!isAbsolute(system)) {
-    return scope.error([node, 'system'], 'code-system', `${quote(system)} is not a code system's absolute URL`);
+    scope.error([node, 'system'], 'code-system', `${quote(system)} is not a code system's absolute URL`);
+    return;
   }
 
   const code = codeIn(coding);

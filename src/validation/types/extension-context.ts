@@ -13,7 +13,8 @@ export function checkContext(extension: Node, definition: StructureDefinition, s
   if (!host) return;
   if (context.length > 0 && !context.some((each) => allows(each, host, scope))) {
     const places = either(context.map(({ expression }) => expression));
-    return scope.error(extension, 'extension-context', `${url} is not allowed here; it belongs on ${places}`);
+    scope.error(extension, 'extension-context', `${url} is not allowed here; it belongs on ${places}`);
+    return;
   }
   for (const expression of contextInvariant) {
     const outcome = condition(expression)(host, scope.withVariable('extension', extension));

@@ -21,11 +21,17 @@ export function checkExtension(node: Node, scope: Scope): void {
       scope.error([node, 'url'], 'extension-url', `${quote(url)} must be absolute`);
     return;
   }
-  if (url.includes('|')) return scope.error([node, 'url'], 'extension-url', 'must not have a version; remove it');
+  if (url.includes('|')) {
+    scope.error([node, 'url'], 'extension-url', 'must not have a version; remove it');
+    return;
+  }
 
   const modifies = node.property?.name === 'modifierExtension';
   const profile = scope.run.knowledge.profiles.find(url);
-  if (!profile) return reportUnknown(node, url, modifies, scope);
+  if (!profile) {
+    reportUnknown(node, url, modifies, scope);
+    return;
+  }
   const { tree } = profile;
   if ((tree.definition.isModifier ?? false) !== modifies) {
     const fix = modifies ? 'is not a modifier; put it in `extension`' : 'is a modifier; put it in `modifierExtension`';

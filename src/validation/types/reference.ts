@@ -19,7 +19,8 @@ export function checkReference(node: Node, scope: Scope): void {
   const named = typeInUrl(reference, scope.model);
 
   if (reference === '#' ? !isContained(scope.resource) : reference.startsWith('#') && targets.length === 0) {
-    return scope.broken(node, 'ref-1', `${quote(reference)} is not the id of any contained resource`);
+    scope.broken(node, 'ref-1', `${quote(reference)} is not the id of any contained resource`);
+    return;
   }
   if (named === undefined) checkSyntax(node, reference, scope);
 

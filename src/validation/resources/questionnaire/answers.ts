@@ -1,8 +1,9 @@
+import type { ValueSet } from 'fhir/r4.js';
 import { CORE_STRUCTURES } from '../../../definitions/canonical.js';
 import { hasType, isDefinition } from '../../../definitions/definition.js';
 import type { Node } from '../../../fhir/fhirpath/node.js';
 import { judgeCoded } from '../../checks/coded.js';
-import { definitionAt } from '../../references/canonical.js';
+import { cameWithInstance, definitionAt } from '../../references/canonical.js';
 import type { Scope } from '../../scope.js';
 import { either, quote } from '../../wording.js';
 import { sameAnswer } from './enablement.js';
@@ -41,7 +42,10 @@ export function checkAnswers(answers: Node[], question: Node, scope: Scope): voi
 
 function checkOption(value: Node, options: Node[], answerCount: number, scope: Scope): void {
   const chosen = options.find((option) => option.type === value.type && sameAnswer(value, option, scope));
-  if (!chosen?.parent) return scope.error(value, 'questionnaire-answer', `must be ${describe(options, scope)}`);
+  if (!chosen?.parent) {
+    scope.error(value, 'questionnaire-answer', `must be ${describe(options, scope)}`);
+    return;
+  }
   const exclusive = scope.extension(chosen.parent, `${CORE_STRUCTURES}questionnaire-optionExclusive`)?.value === true;
   if (exclusive && answerCount > 1) scope.error(value, 'questionnaire-answer', 'excludes every other answer');
 }
@@ -57,13 +61,24 @@ function checkUnit(value: Node, question: Node, scope: Scope): void {
 
 function checkInValueSet(value: Node, canonical: Node | undefined, scope: Scope): void {
   if (typeof canonical?.value !== 'string') return;
-  // One that is part of the instance is used only if it has passed its own checks, which came before these.
-  const near: unknown = definitionAt(canonical, 'ValueSet', scope)?.value;
-  const usable = !scope.run.report.hasErrors && isDefinition(near) && hasType(near, 'ValueSet');
-  const verdict = judgeCoded(value, scope.definitions.terminology.valueSet(usable ? near : canonical.value));
+  const verdict = judgeCoded(
+    value,
+    scope.definitions.terminology.valueSet(valueSetAt(canonical, scope) ?? canonical.value),
+  );
   if (verdict.answer === 'no')
     scope.error(value, 'questionnaire-answer', `is not an allowed answer: ${verdict.reason}`);
   if (verdict.answer === 'unknown') scope.warning(value, 'binding-unchecked', `was not checked: ${verdict.reason}`);
+}
+
+/** One that came with the instance is used only if it has passed its own checks, and has no regular expression to run. */
+function valueSetAt(canonical: Node, scope: Scope): ValueSet | undefined {
+  const node = definitionAt(canonical, 'ValueSet', scope);
+  if (node && cameWithInstance(node, scope)) {
+    const operators = ['include', 'exclude'].flatMap((part) => scope.all(node, 'compose', part, 'filter', 'op'));
+    if (scope.run.report.hasErrors || operators.some(({ value }) => value === 'regex')) return undefined;
+  }
+  const valueSet: unknown = node?.value;
+  return isDefinition(valueSet) && hasType(valueSet, 'ValueSet') ? valueSet : undefined;
 }
 
 function describe(options: Node[], scope: Scope): string {

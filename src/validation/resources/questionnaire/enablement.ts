@@ -1,6 +1,7 @@
 import { holderOf, type Node } from '../../../fhir/fhirpath/node.js';
 import { compare } from '../../checks/bounds.js';
 import { condition } from '../../checks/invariants.js';
+import { cameWithInstance } from '../../references/canonical.js';
 import type { Scope } from '../../scope.js';
 import { itemsBelow } from './questionnaire.js';
 
@@ -32,14 +33,27 @@ export class Enablement {
   isEnabled(question: Node, holder: Node): boolean | undefined {
     const { scope } = this;
     const expression = scope.extension(question, ENABLE_WHEN_EXPRESSION);
-    if (expression)
-      return condition(`(${scope.text(expression, 'expression') ?? ''}).where($this).exists()`)(scope.resource, scope)
-        .holds;
+    if (expression) return this.evaluate(expression);
 
     const results = scope.all(question, 'enableWhen').map((rule) => this.holds(rule, holder));
     return scope.text(question, 'enableBehavior') === 'any' && results.length > 0
       ? results.includes(true)
       : !results.includes(false);
+  }
+
+  /** An expression can be written to run for hours, so only those of loaded definitions are run. */
+  private evaluate(expression: Node): boolean | undefined {
+    const { scope } = this;
+    const test = condition(`(${scope.text(expression, 'expression') ?? ''}).where($this).exists()`);
+    const holds = cameWithInstance(expression, scope) ? undefined : test(scope.resource, scope).holds;
+    if (holds === undefined) {
+      scope.warning(
+        scope.resource,
+        'questionnaire-item',
+        'an enableWhenExpression of its questionnaire was not evaluated',
+      );
+    }
+    return holds;
   }
 
   private holds(rule: Node, holder: Node): boolean {

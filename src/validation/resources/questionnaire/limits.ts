@@ -2,7 +2,8 @@ import { CORE_STRUCTURES } from '../../../definitions/canonical.js';
 import type { Node } from '../../../fhir/fhirpath/node.js';
 import { asString } from '../../../fhir/json/value.js';
 import { boundCheck, type Side } from '../../checks/bounds.js';
-import { lengthCheck, placesCheck, regexCheck } from '../../checks/primitive.js';
+import { lengthCheck, placesCheck, regexCheck, sizeCheck } from '../../checks/primitive.js';
+import { cameWithInstance } from '../../references/canonical.js';
 import { typeNamedBy } from '../../references/literal.js';
 import type { Check, Scope } from '../../scope.js';
 import { either, quote } from '../../wording.js';
@@ -24,9 +25,12 @@ export function limitsOf(question: Node, scope: Scope): Check[] {
   return [
     lengthCheck(numberOf('minLength') ?? 0, maxLength, source),
     placesCheck(numberOf('maxDecimalPlaces') ?? Infinity, source),
-    attachmentCheck(textsOf('mimeType'), numberOf('maxSize') ?? Infinity),
+    sizeCheck(numberOf('maxSize') ?? Infinity, source),
+    mimeTypeCheck(textsOf('mimeType')),
     referenceCheck(textsOf('questionnaire-referenceResource')),
-    ...textsOf('regex').map((pattern) => regexCheck(pattern, source)),
+    ...textsOf('regex').map((pattern) =>
+      cameWithInstance(question, scope) ? refusePattern : regexCheck(pattern, source),
+    ),
     ...sides.flatMap((side) => {
       const limit = valuesOf(`${side}Value`)[0] ?? scope.extension(question, `${SDC}${side}Quantity`)?.value;
       return limit === undefined ? [] : boundCheck(side, limit, source);
@@ -34,16 +38,16 @@ export function limitsOf(question: Node, scope: Scope): Check[] {
   ];
 }
 
-function attachmentCheck(mimeTypes: string[], maxSize: number): Check {
+/** A regular expression can be written to run for hours, so only those of loaded definitions are run. */
+function refusePattern(node: Node, scope: Scope): void {
+  scope.warning(node, 'regex', 'was not checked against its pattern; that needs the Questionnaire loaded with --ig');
+}
+
+function mimeTypeCheck(types: string[]): Check {
   return (node, scope) => {
-    if (node.type !== 'Attachment') return;
     const type = scope.text(node, 'contentType');
-    if (mimeTypes.length > 0 && !mimeTypes.includes(type ?? '')) {
-      scope.error(node, 'questionnaire-answer', `must be of type ${either(mimeTypes)}; found ${quote(type)}`);
-    }
-    const data = scope.text(node, 'data');
-    const size = data === undefined ? Number(scope.first(node, 'size')?.value) : Buffer.byteLength(data, 'base64');
-    if (size > maxSize) scope.error(node, 'questionnaire-answer', `allows at most ${maxSize} bytes; found ${size}`);
+    if (node.type !== 'Attachment' || types.length === 0 || types.includes(type ?? '')) return;
+    scope.error(node, 'questionnaire-answer', `must be of type ${either(types)}; found ${quote(type)}`);
   };
 }
 

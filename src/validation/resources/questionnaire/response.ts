@@ -1,19 +1,33 @@
 import { CORE_STRUCTURES } from '../../../definitions/canonical.js';
-import type { Node } from '../../../fhir/fhirpath/node.js';
+import { childrenOf, type Node } from '../../../fhir/fhirpath/node.js';
 import type { Where } from '../../path.js';
-import { definitionAt } from '../../references/canonical.js';
+import { cameWithInstance, definitionAt } from '../../references/canonical.js';
 import type { Scope } from '../../scope.js';
 import { didYouMean, quote } from '../../wording.js';
 import { checkAnswers } from './answers.js';
 import { Enablement } from './enablement.js';
 
+/** The elements of a response times those of its questionnaire: a bound on the work, when one sender supplies both. */
+const MAX_PAIRS = 10_000_000;
+
 /** https://hl7.org/fhir/R4/questionnaireresponse.html#link */
 export function checkQuestionnaireResponse(response: Node, scope: Scope): void {
   const canonical = scope.first(response, 'questionnaire');
   const questionnaire = definitionAt(canonical, 'Questionnaire', scope);
-  if (questionnaire) new ResponseCheck(response, scope).checkItems(response, questionnaire);
-  else if (canonical)
+  if (!canonical) return;
+  if (!questionnaire) {
     scope.warning(canonical, 'questionnaire-unknown', 'is not loaded, so the answers were not checked');
+  } else if (
+    cameWithInstance(questionnaire, scope) &&
+    sizeOf(questionnaire, scope) * sizeOf(response, scope) > MAX_PAIRS
+  ) {
+    scope.warning(canonical, 'too-costly', 'is too large to check the answers against, unless it is loaded with --ig');
+  } else new ResponseCheck(response, scope).checkItems(response, questionnaire);
+}
+
+function sizeOf(resource: Node, scope: Scope): number {
+  const below = (node: Node): number => childrenOf(node, scope.model).reduce((sum, child) => sum + below(child), 1);
+  return scope.all(resource, 'item').reduce((sum, item) => sum + below(item), 0);
 }
 
 class ResponseCheck {
@@ -90,7 +104,8 @@ class ResponseCheck {
     const answers = scope.all(item, 'answer');
     if (['group', 'display', 'question'].includes(type)) {
       if (answers.length > 0) this.error([item, 'answer'], `is not allowed on an item of type ${type}`);
-      return this.checkItems(item, question);
+      this.checkItems(item, question);
+      return;
     }
     if (scope.first(item, 'item'))
       this.error([item, 'item'], 'is only for a group; the items of a question go within its answer');
