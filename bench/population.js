@@ -43,7 +43,7 @@ export function household(n) {
 /** What is asked about household `n` and its practitioner. The history of its Patient is the eighth question. */
 export const SEARCHES = {
   'Patient by identifier': (n) => `Patient?identifier=urn:example:patient|${n}`,
-  'Patient by name prefix': (n) => `Patient?name=${familyOf(n).slice(0, 2 + (n % 3))}`,
+  'Patient by name prefix': (n) => `Patient?name=${familyOf(n).slice(0, 2 + (n % 5))}`,
   'Task by owner and status': (n) =>
     `Task?owner=Practitioner/${practitionerOf(n)}&status=requested&_sort=-_lastUpdated`,
   'Communication by chain': (n) =>

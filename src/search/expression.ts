@@ -13,7 +13,7 @@ export type Selector = (focus: Node) => Node[];
 /** The branches of a union that can select something in a resource of this type. Many serve dozens of types. */
 export function branchesFor(type: string, expression: string, model: Model): string[] {
   const branches = expression.split('|').map((branch) => branch.trim());
-  if (!branches.every(isPlainPath)) return [expression];
+  if (branches.length === 1 || !branches.every(isPlainPath)) return [expression];
   return branches.filter((branch) => {
     const [root = ''] = /\w+/.exec(branch) ?? [];
     return root === type || !model.resourceTypes.has(root);

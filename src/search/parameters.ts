@@ -33,11 +33,14 @@ export class SearchParameters {
 
   private compile(type: string): Map<string, Parameter> {
     const { definitions, baseUrl } = this;
-    const bases = new Set([type, definitions.model.type(type)?.base, 'Resource']);
+    const covers = (base: string) =>
+      base === type ||
+      base === 'Resource' ||
+      (base === 'DomainResource' && definitions.model.type(type)?.base === base);
     const parameters = new Map<string, Parameter>();
-    this.all ??= definitions.all('SearchParameter');
+    this.all ??= definitions.all('SearchParameter').filter(({ expression }) => expression !== undefined);
     for (const definition of this.all) {
-      if (!definition.base.some((base) => bases.has(base))) continue;
+      if (!definition.base.some(covers)) continue;
       const parameter = compileParameter(definition, type, { definitions, baseUrl });
       if (parameter) parameters.set(parameter.name, parameter);
     }

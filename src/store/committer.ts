@@ -5,7 +5,7 @@ import { Conflict } from './errors.js';
 import type { Commit, Guard } from './store.js';
 
 /** Past this much text a larger group saves no more, and only holds up its members. A single commit may be larger. */
-const GROUP_CHARACTERS = 2_000_000;
+const GROUP_BYTES = 2_000_000;
 
 interface Waiting {
   change: Change;
@@ -43,10 +43,10 @@ export class Committer {
   }
 
   private takeGroup(): Waiting[] {
-    let characters = 0;
+    let bytes = 0;
     const last = this.waiting.findIndex(({ change }) => {
-      for (const { version } of change.entries) characters += version.text.length;
-      return characters >= GROUP_CHARACTERS;
+      for (const { size } of change.entries) bytes += size;
+      return bytes >= GROUP_BYTES;
     });
     return this.waiting.splice(0, last < 0 ? this.waiting.length : last + 1);
   }

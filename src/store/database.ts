@@ -1,5 +1,5 @@
 import type { VersionKey } from '../fhir/reference.js';
-import type { Entry, Row } from './entry.js';
+import type { Entry, Row, Stub } from './entry.js';
 import type { Range } from './order.js';
 import type { Guard, Marks, Version } from './store.js';
 
@@ -22,8 +22,8 @@ export interface Scan extends Range {
   keys?: readonly string[];
   descending: boolean;
   limit: number;
-  /** Whether each row is to come with its `version`. */
-  withText: boolean;
+  /** A row comes with its `version` when that has at most this many bytes. */
+  textUpTo: number;
 }
 
 /** The versions within a range of sequences, newest first. */
@@ -51,7 +51,7 @@ export interface Database {
   /** The number of rows in a range, or of those among them with a key. */
   tally(type: string, range: Range, key?: string): Soon<number>;
   versions(keys: readonly VersionKey[]): Soon<Version[]>;
-  history(scan: HistoryScan): Soon<Version[]>;
+  history(scan: HistoryScan): Soon<Stub[]>;
   /** Where the guards of these slots stand. One that was never raised is at 0. */
   counters(slots: readonly number[]): Soon<Map<number, number>>;
   readonly marks: Marks;

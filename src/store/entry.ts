@@ -1,3 +1,4 @@
+import type { VersionKey } from '../fhir/reference.js';
 import { refuse } from '../fhir/refusal.js';
 import type { Index, Indexed, Value } from '../search/query.js';
 import { keysOf } from './keys.js';
@@ -15,10 +16,17 @@ export interface Entry {
   version: Version;
   position: string;
   sequence: string;
+  /** Of the text, in bytes. */
+  size: number;
   /** The Index as JSON. */
   values: string;
   keys: string[];
 }
+
+export type StoredRow = VersionKey & Pick<Entry, 'position' | 'size' | 'values'>;
+
+/** A version without its text. */
+export type Stub = VersionKey & Pick<Entry, 'sequence' | 'size'>;
 
 /** The current state of a resource. Its index is parsed only if something asks. */
 export class Row implements Indexed {
@@ -26,13 +34,19 @@ export class Row implements Indexed {
   readonly id: string;
   readonly number: number;
   readonly position: string;
+  readonly size: number;
   private values: string | Index;
 
   constructor(
-    stored: Pick<Row, 'type' | 'id' | 'number' | 'position'> & { values: string | Index },
+    stored: Omit<StoredRow, 'values'> & { values: string | Index },
     readonly version?: Version,
   ) {
-    ({ type: this.type, id: this.id, number: this.number, position: this.position, values: this.values } = stored);
+    this.type = stored.type;
+    this.id = stored.id;
+    this.number = stored.number;
+    this.position = stored.position;
+    this.size = stored.size;
+    this.values = stored.values;
   }
 
   get index(): Index {
@@ -46,6 +60,7 @@ export function entryOf({ version, index }: Write): Entry {
     version,
     position: positionOf(version, index),
     sequence: sequenceOf(version),
+    size: Buffer.byteLength(version.text),
     values: JSON.stringify([...index]),
     keys: keysOf(version.type, index),
   };
@@ -53,16 +68,15 @@ export function entryOf({ version, index }: Write): Entry {
 
 /** The row that a write will make. */
 export function rowOf({ version, index }: Write): Row {
-  return new Row({ ...version, position: positionOf(version, index), values: index }, version);
-}
-
-export function bytesOf({ version, values, keys }: Entry): number {
-  const texts = [version.text, values, ...keys, ...version.patients];
-  return texts.reduce((sum, text) => sum + Buffer.byteLength(text) + BYTES_PER_ITEM, 0);
+  return new Row(
+    { ...version, position: positionOf(version, index), size: version.text.length, values: index },
+    version,
+  );
 }
 
 export function checkSize(entry: Entry): void {
-  const bytes = bytesOf(entry);
+  const texts = [entry.values, ...entry.keys, ...entry.version.patients];
+  const bytes = texts.reduce((sum, text) => sum + Buffer.byteLength(text) + BYTES_PER_ITEM, entry.size);
   if (bytes <= MAX_ENTRY_BYTES) return;
   const message = `takes ${bytes} bytes with its search index, and at most ${MAX_ENTRY_BYTES} can be stored; split it up`;
   throw refuse(413, 'too-long', message, { path: entry.version.type, rule: 'size' });

@@ -7,9 +7,10 @@ import { clockOf } from './order.js';
 /** Tells identifiers and URLs apart, and keeps a long text out of the index. */
 const MAX_KEY_TEXT = 128;
 
-/** A range of keys comes in no useful order, so names also have keys for their first letters. */
+/** A range of keys comes in no useful order, so names also have a key for each of their first few prefixes. */
 const NAMES = /^(name|family|given)(:word)?$/;
-const PREFIX_LENGTHS = [3, 1];
+const PREFIX_LENGTHS = [1, 2, 3, 4, 5, 6];
+const LONGEST_PREFIX = Math.max(...PREFIX_LENGTHS);
 
 /** Every request stores an AuditEvent, and these are the same in nearly all of them. */
 const AUDIT_WITHOUT_KEYS = new Set(['_profile', '_tag', 'entity-role', 'entity-type', 'source:identifier', 'type']);
@@ -26,7 +27,7 @@ export function keysOf(type: string, index: Index): string[] {
     for (const [first, second] of values) {
       if (typeof first === 'string') {
         keys.add(textKey(type, name, first));
-        for (const length of prefixLengths) keys.add(prefixKey(name, first, length));
+        for (const length of prefixLengths) keys.add(prefixKey(first, length));
       }
       for (const field of [first, second]) if (typeof field === 'number') keys.add(numberKey(name, field));
     }
@@ -38,9 +39,8 @@ export function keysOf(type: string, index: Index): string[] {
 export function keysFor(type: string, { name, tests: [test] }: ValueFilter): string[] | undefined {
   if (!hasKeys(type, name)) return undefined;
   if (test?.is === 'oneOf') return [...test.texts].map((text) => textKey(type, name, text));
-  if (test?.is !== 'startingWith' || !NAMES.test(name)) return undefined;
-  const length = PREFIX_LENGTHS.find((candidate) => candidate <= test.text.length);
-  return length === undefined ? undefined : [prefixKey(name, test.text, length)];
+  const isPrefix = test?.is === 'startingWith' && test.text !== '' && NAMES.test(name);
+  return isPrefix ? [prefixKey(test.text, LONGEST_PREFIX)] : undefined;
 }
 
 /** The first and last of a run of keys, of which every match has at least one. */
@@ -48,6 +48,7 @@ export function keyRangeFor(type: string, { name, tests }: ValueFilter): [from: 
   const [first, second] = tests;
   if (!hasKeys(type, name) || first?.is === 'oneOf') return undefined;
   if (first?.is === 'startingWith') {
+    if (NAMES.test(name) && first.text.length <= LONGEST_PREFIX) return undefined;
     const start = textKey(type, name, first.text);
     return [start, start + LAST_CHARACTER];
   }
@@ -76,8 +77,9 @@ function textKey(type: string, name: string, text: string): string {
   return `${shared ? 'patient' : name}=${safe(text.slice(0, MAX_KEY_TEXT))}`;
 }
 
-function prefixKey(name: string, text: string, length: number): string {
-  return `${name}^${safe(text.slice(0, length))}`;
+/** `name` repeats `family` and `given`, so the three share these. */
+function prefixKey(text: string, length: number): string {
+  return `name^${safe(text.slice(0, length))}`;
 }
 
 function safe(text: string): string {

@@ -23,7 +23,7 @@ export class Ledger implements Store {
   private readonly reindexer: Reindexer;
   private closing?: Promise<void>;
 
-  private readonly readRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, true));
+  private readonly readRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, Infinity));
   private readonly readVersion = gathering((keys: VersionKey[]) => versionsAt(this.database, keys));
   private readonly readCounter = gathering(async (slots: number[]) => {
     const counters = await this.database.counters(slots);

@@ -8,11 +8,11 @@ import type { Version } from './store.js';
 export async function rowsAt(
   database: Database,
   keys: readonly ResourceKey[],
-  withText: boolean,
+  textUpTo = 0,
 ): Promise<(Row | undefined)[]> {
   const scans = [...byType(keys)].map(async ([type, ofType]) => {
     const ids = [...new Set(ofType.map(({ id }) => id))];
-    return database.scan({ ...ALWAYS, type, ids, descending: true, limit: ids.length, withText });
+    return database.scan({ ...ALWAYS, type, ids, descending: true, limit: ids.length, textUpTo });
   });
   const rows = new Map((await Promise.all(scans)).flat().map((row) => [referenceTo(row), row]));
   return keys.map((key) => rows.get(referenceTo(key)));

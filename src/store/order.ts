@@ -32,8 +32,9 @@ export function sequenceOf({ type, id, number, time }: Version): string {
   return `${timeText(time)}${type}/${id}/${String(number).padStart(10, '0')}`;
 }
 
-export function timeAt(position: string): number {
-  return parseInt(position.slice(0, TIME_DIGITS), 36) + TIME_ZERO;
+/** The time of a position or a sequence. */
+export function timeAt(text: string): number {
+  return parseInt(text.slice(0, TIME_DIGITS), 36) + TIME_ZERO;
 }
 
 /** From one time up to, and without, another. */

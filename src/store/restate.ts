@@ -5,12 +5,13 @@ import { indexOf } from '../search/extract.js';
 import type { SearchParameters } from '../search/parameters.js';
 import type { Database } from './database.js';
 import { checkSize, entryOf, type Entry } from './entry.js';
-import { rowsAt } from './lookup.js';
-import { ALWAYS, sequenceOf } from './order.js';
+import { rowsAt, versionsAt } from './lookup.js';
+import { ALWAYS } from './order.js';
 import type { Version } from './store.js';
 
 /** Small enough that requests hardly notice a batch going by. */
 const BATCH = 200;
+const BATCH_BYTES = 2_000_000;
 
 export interface Step {
   versions: number;
@@ -28,13 +29,17 @@ export async function restateBatch(
   type: string,
   below = ALWAYS.below,
 ): Promise<Step> {
-  const versions = await database.history({ ...ALWAYS, below, type, limit: BATCH });
-  const rows = await rowsAt(database, versions, false);
-  const current = versions.filter(({ number }, place) => number >= (rows[place]?.number ?? 0));
-  const entries = current.map((version) => derive(version, parameters));
+  const stubs = await database.history({ ...ALWAYS, below, type, limit: BATCH });
+  let bytes = 0;
+  const batch = stubs.filter(({ size }) => (bytes += size) - size < BATCH_BYTES);
+  const rows = await rowsAt(database, batch);
+  const current = batch.filter(({ number }, place) => number >= (rows[place]?.number ?? 0));
+  const entries = (await versionsAt(database, current)).flatMap((version) =>
+    version ? derive(version, parameters) : [],
+  );
   if (entries.length > 0) await database.restate(entries);
-  const last = versions[BATCH - 1];
-  return { versions: versions.length, below: last && sequenceOf(last) };
+  const more = stubs.length === BATCH || batch.length < stubs.length;
+  return { versions: batch.length, below: more ? batch.at(-1)?.sequence : undefined };
 }
 
 function derive(version: Version, parameters: SearchParameters): Entry {

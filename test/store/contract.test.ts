@@ -102,6 +102,14 @@ describe.each(stores)('$name', ({ fresh }) => {
       expect((await store.current(key('b', 'Binary'))).text.length).toBeGreaterThan(most);
     });
 
+    test('of large versions can be paged through, as long as a page fits in memory', async () => {
+      const store = await open(fresh());
+      for (const id of 'abcde') await save(store, write({ resourceType: 'Binary', id, data: 'A'.repeat(14_000_000) }));
+      await expect(find(store, 'Binary')).rejects.toThrow('_count=4');
+      await expect(store.history({ visible: everything }, { count: 5 })).rejects.toThrow('_count=4');
+      expect(await find(store, 'Binary?_id=a,b', { count: 1 })).toEqual(['b', 'a']);
+    });
+
     test('index very long values and very many', async () => {
       const store = await open(fresh());
       const long = 'x'.repeat(100_000);

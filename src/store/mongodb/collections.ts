@@ -3,7 +3,7 @@ import type { Entry } from '../entry.js';
 import type { Version } from '../store.js';
 
 /** `_id` is `Type/id/_history/number`. */
-export type VersionDocument = { _id: string } & Version & Pick<Entry, 'sequence'>;
+export type VersionDocument = { _id: string } & Version & Pick<Entry, 'sequence' | 'size'>;
 
 /** `_id` is `Type/id`. It repeats the text of its version, so that a read or a search is one query. */
 export type CurrentDocument = VersionDocument & Omit<Entry, 'version'>;

@@ -1,18 +1,19 @@
 import { referenceTo, versionReference, type VersionKey } from '../../fhir/reference.js';
 import type { HistoryScan, Scan } from '../database.js';
-import { Row } from '../entry.js';
+import { Row, type Stub } from '../entry.js';
 import type { Range } from '../order.js';
 import type { Version } from '../store.js';
 import { BY_ID, BY_KEY, BY_POSITION, isEvent, OF_ALL, OF_RESOURCE, OF_TYPE, type Collections } from './collections.js';
 
 const VERSION = { _id: 0, type: 1, id: 1, number: 1, time: 1, method: 1, text: 1, patients: 1 };
-const ROW = { _id: 0, type: 1, id: 1, number: 1, position: 1, values: 1 };
+const ROW = { _id: 0, type: 1, id: 1, number: 1, position: 1, size: 1, values: 1 };
+const STUB = { _id: 0, type: 1, id: 1, number: 1, sequence: 1, size: 1 };
 
 /** Every query names its index, since the planner has chosen already. */
 export class MongoReader {
   constructor(private readonly collections: Collections) {}
 
-  async scan({ type, ids, keys, descending, limit, withText, ...range }: Scan): Promise<Row[]> {
+  async scan({ type, ids, keys, descending, limit, textUpTo, ...range }: Scan): Promise<Row[]> {
     const query = {
       type,
       position: within(range),
@@ -21,11 +22,13 @@ export class MongoReader {
     };
     const cursor = this.collections.currentOf(type).find(query, {
       hint: (ids && BY_ID) ?? (keys && BY_KEY) ?? BY_POSITION,
-      projection: withText ? { ...ROW, ...VERSION } : ROW,
+      projection: rowProjection(textUpTo),
       batchSize: limit + 1,
     });
     if (!ids || ids.length > limit) cursor.sort({ position: descending ? -1 : 1 }).limit(limit);
-    return (await cursor.toArray()).map((found) => new Row(found, withText ? versionOf(found) : undefined));
+    return (await cursor.toArray()).map(
+      (found) => new Row(found, found.size <= textUpTo ? versionOf(found) : undefined),
+    );
   }
 
   async idsBetween(type: string, from: string, to: string, limit: number): Promise<string[]> {
@@ -53,17 +56,29 @@ export class MongoReader {
     return found.flat();
   }
 
-  history({ type, id, limit, ...range }: HistoryScan): Promise<Version[]> {
-    const { versions, audit } = this.collections;
-    const query = { sequence: within(range), ...(type !== undefined && { type }) };
-    const options = { projection: VERSION, sort: { sequence: -1 as const }, limit, batchSize: limit + 1 };
-    if (type === undefined) return versions.find(query, { ...options, hint: OF_ALL }).toArray();
-    if (id === undefined)
-      return (isEvent({ type }) ? audit : versions).find(query, { ...options, hint: OF_TYPE }).toArray();
-    if (isEvent({ type }))
-      return audit.find({ ...query, _id: referenceTo({ type, id }) }, { ...options, hint: BY_ID }).toArray();
-    return versions.find({ ...query, id }, { ...options, hint: OF_RESOURCE }).toArray();
+  history({ type, id, limit, ...range }: HistoryScan): Promise<Stub[]> {
+    const collection = isEvent({ type }) ? this.collections.audit : this.collections.versions;
+    const { scope, hint } = historyScope(type, id);
+    const options = { hint, projection: STUB, limit, batchSize: limit + 1 };
+    return collection
+      .find({ ...scope, sequence: within(range) }, options)
+      .sort({ sequence: -1 })
+      .toArray();
   }
+}
+
+function rowProjection(textUpTo: number) {
+  if (textUpTo === 0) return ROW;
+  const text = textUpTo === Infinity ? 1 : { $cond: [{ $lte: ['$size', textUpTo] }, '$text', '$$REMOVE'] };
+  return { ...ROW, ...VERSION, text };
+}
+
+function historyScope(type: string | undefined, id: string | undefined) {
+  if (type === undefined) return { scope: {}, hint: OF_ALL };
+  if (id === undefined) return { scope: { type }, hint: OF_TYPE };
+  return isEvent({ type })
+    ? { scope: { _id: referenceTo({ type, id }) }, hint: BY_ID }
+    : { scope: { type, id }, hint: OF_RESOURCE };
 }
 
 function within({ above, below }: Range) {

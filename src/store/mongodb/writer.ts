@@ -108,8 +108,8 @@ function currentWrites(entries: readonly Entry[]) {
   }));
 }
 
-function versionDocument({ version, sequence }: Entry) {
-  return { _id: versionReference(version), ...version, sequence };
+function versionDocument({ version, sequence, size }: Entry) {
+  return { _id: versionReference(version), ...version, sequence, size };
 }
 
 function currentDocument({ version, ...derived }: Entry): CurrentDocument {

@@ -13,7 +13,7 @@ import { follow, leadsOf } from './leads.js';
 import { periodOf } from './period.js';
 
 /** Rows that are read, and held, at a time. */
-export const MAX_BATCH = 1000;
+const MAX_BATCH = 1000;
 
 /** Leads that take turns. More would mostly repeat the work of the best. */
 const MAX_LEADS = 4;
@@ -26,7 +26,7 @@ const EXPANSIONS = [256, 2048, 16_384];
 
 export type Walk = Omit<Scan, 'type' | 'ids' | 'keys'>;
 
-const WHOLE: Walk = { ...ALWAYS, descending: true, limit: MAX_BATCH, withText: false };
+const WHOLE: Walk = { ...ALWAYS, descending: true, limit: MAX_BATCH, textUpTo: 0 };
 
 /**
  * Finds the rows that pass a filter, for one request and without statistics. The filter's leads take turns to read a
@@ -75,7 +75,7 @@ export class Finder {
         const { rows, rest } = await follow(this.database, lead, scan);
         yield await this.sift(rows, filter);
         if (!rest) return;
-        scan = { ...scan, ...rest, withText: false };
+        scan = { ...scan, ...rest, textUpTo: 0 };
       }
       scan.limit = Math.min(scan.limit * 4, MAX_BATCH);
       await this.deadline.pause();

@@ -43,8 +43,8 @@ export async function follow(database: Database, lead: Lead | undefined, scan: S
   const { descending, limit } = scan;
   const inOrder = (a: Row, b: Row) => (a.position < b.position === descending ? 1 : -1);
   const scans = lead ? partsOf(lead, database.mostKeys).map((part) => ({ ...scan, ...part })) : [scan];
-  const withText = scan.withText && scans.length === 1;
-  const parts = await Promise.all(scans.map(async (part) => database.scan({ ...part, withText })));
+  const textUpTo = scans.length === 1 ? scan.textUpTo : 0;
+  const parts = await Promise.all(scans.map(async (part) => database.scan({ ...part, textUpTo })));
 
   // A part that came back full may go on, so nothing is known beyond the first place where one stopped.
   const stops = parts.flatMap((rows) => (rows.length < limit ? [] : rows.sort(inOrder).slice(-1)));

@@ -1,9 +1,9 @@
 import type { Filter, Position, Query, SortKey } from '../../search/query.js';
 import type { Row } from '../entry.js';
-import { versionsAt } from '../lookup.js';
 import { ALWAYS, beyond, clockOf, during, timeText, type Range } from '../order.js';
 import type { Page, Paging } from '../store.js';
 import type { Finder } from './finder.js';
+import { loadPage, SMALL_TEXT_BYTES } from './page.js';
 import { comparePlaces, placeOf } from './places.js';
 
 interface Placed {
@@ -34,17 +34,20 @@ class Shortlist {
 export async function searchPage(finder: Finder, { filters, sort = [] }: Query, paging: Paging): Promise<Page> {
   if (paging.count === 0) return { versions: [] };
   const shortlist = new Shortlist(sort, paging);
-  await Promise.all([...filters].map(([type, filter]) => gather(finder, type, filter, shortlist, filters.size === 1)));
+  // With one type, the first rows read are likely to be the page, so their texts may as well come along.
+  const textUpTo = filters.size === 1 ? SMALL_TEXT_BYTES : 0;
+  await Promise.all([...filters].map(([type, filter]) => gather(finder, type, filter, shortlist, textUpTo)));
 
   const page = shortlist.placed.slice(0, paging.count);
-  const bare = page.map(({ row }) => row).filter(({ version }) => !version);
-  const loaded = await versionsAt(finder.database, bare);
-  const versions = page.flatMap(({ row }) => row.version ?? loaded.shift() ?? []);
+  const versions = await loadPage(
+    finder.database,
+    page.map(({ row }) => row),
+  );
   return shortlist.placed.length > page.length ? { versions, next: page.at(-1)?.place } : { versions };
 }
 
 /** In the order of the type's clock it can stop once it has a page. Any other order has to see every match. */
-async function gather(finder: Finder, type: string, filter: Filter, shortlist: Shortlist, withText: boolean) {
+async function gather(finder: Finder, type: string, filter: Filter, shortlist: Shortlist, textUpTo: number) {
   const { sort, paging } = shortlist;
   if (sort.length > 1 || sort.some(({ name }) => name !== clockOf(type))) {
     for await (const rows of finder.all(type, filter)) shortlist.offer(rows);
@@ -52,7 +55,7 @@ async function gather(finder: Finder, type: string, filter: Filter, shortlist: S
   }
   shortlist.offer(await finder.unsaved(type, filter));
   const descending = sort[0]?.descending ?? true;
-  const walk = { ...rangeAfter(paging.after, type, descending), descending, limit: paging.count + 1, withText };
+  const walk = { ...rangeAfter(paging.after, type, descending), descending, limit: paging.count + 1, textUpTo };
   let found = 0;
   for await (const rows of finder.stored(type, filter, walk)) {
     found += shortlist.offer(rows);

@@ -1,56 +1,56 @@
 import type { VersionKey } from '../../fhir/reference.js';
 import type { HistoryScan, Scan } from '../database.js';
-import { Row } from '../entry.js';
+import { Row, type StoredRow, type Stub } from '../entry.js';
 import type { Range } from '../order.js';
 import type { Version } from '../store.js';
 import type { Connection } from './connection.js';
 import { tablesOf } from './schema.js';
 
 type StoredVersion = Omit<Version, 'patients'> & { patients: string };
-type StoredRow = VersionKey & { position: string; values: string };
+type FullRow = StoredRow & (StoredVersion | { text: null });
 
 // Each LIMIT has a plus, because SQLite plans a statement again whenever a bare parameter there is bound.
 
 const VERSION = 'type, id, number, time, method, patients, text';
-const ROW = 'c.type, c.id, c.number, c.position, c."values"';
+const ROW = 'c.type, c.id, c.number, c.position, c.size, c."values"';
 
 export class SqliteReader {
   private readonly rows;
   private readonly fullRows;
   private readonly storedVersions;
+  private readonly stubs;
   private readonly ids;
   private readonly counts;
 
   constructor(connection: Connection) {
     this.rows = connection.statements<StoredRow>();
-    this.fullRows = connection.statements<StoredRow & StoredVersion>();
+    this.fullRows = connection.statements<FullRow>();
     this.storedVersions = connection.statements<StoredVersion>();
+    this.stubs = connection.statements<Stub>();
     this.ids = connection.statements<{ id: string }>();
     this.counts = connection.statements<{ count: number }>();
   }
 
   scan(scan: Scan): Row[] {
-    const { type, above, below, limit, ids, keys } = scan;
-    const bound = { type, above, below, limit, key: keys?.[0], list: JSON.stringify(ids ?? keys) };
-    const { current, versions } = tablesOf(type);
-    const rows = `(${positionsSql(scan)}) AS p CROSS JOIN ${current} AS c ON c.type = @type AND c.position = p.position`;
-    if (!scan.withText) {
-      return this.rows(`SELECT ${ROW} FROM ${rows}`)
-        .all(bound)
-        .map((row) => new Row(row));
+    const { type, ids, keys, textUpTo } = scan;
+    const bound = { ...scan, key: keys?.[0], list: JSON.stringify(ids ?? keys) };
+    const rows = rowsAtPositions(type, positionsSql(scan));
+    if (textUpTo === 0) {
+      const found = this.rows(`SELECT ${ROW} FROM ${rows}`).all(bound);
+      return found.map((row) => new Row(row));
     }
-    const texts = `CROSS JOIN ${versions} AS v ON (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
-    const found = this.fullRows(`SELECT ${ROW}, v.time, v.method, v.patients, v.text FROM ${rows} ${texts}`).all(bound);
-    return found.map((row) => new Row(row, versionOf(row)));
+    const sql = `
+      SELECT ${ROW}, v.time, v.method, v.patients, v.text FROM ${rows} LEFT JOIN ${tablesOf(type).versions} AS v
+      ON c.size <= @textUpTo AND (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
+    const found = this.fullRows(sql).all(bound);
+    return found.map((row) => new Row(row, row.text === null ? undefined : versionOf(row)));
   }
 
   idsBetween(type: string, from: string, to: string, limit: number): string[] {
-    const { current, keys } = tablesOf(type);
-    const positions = `SELECT DISTINCT position FROM ${keys} WHERE type = @type AND key BETWEEN @from AND @to LIMIT +@limit`;
-    const sql = `SELECT id FROM (${positions}) AS p CROSS JOIN ${current} AS c ON c.type = @type AND c.position = p.position`;
-    return this.ids(sql)
-      .all({ type, from, to, limit })
-      .map(({ id }) => id);
+    const positions = `
+      SELECT DISTINCT position FROM ${tablesOf(type).keys} WHERE type = @type AND key BETWEEN @from AND @to LIMIT +@limit`;
+    const found = this.ids(`SELECT id FROM ${rowsAtPositions(type, positions)}`).all({ type, from, to, limit });
+    return found.map(({ id }) => id);
   }
 
   tally(type: string, { above, below }: Range, key?: string): number {
@@ -67,16 +67,19 @@ export class SqliteReader {
     });
   }
 
-  history(scan: HistoryScan): Version[] {
+  history(scan: HistoryScan): Stub[] {
     const { type, id } = scan;
     const sql = `
-      SELECT ${VERSION} FROM ${tablesOf(type).versions} WHERE sequence > @above AND sequence < @below
+      SELECT type, id, number, sequence, size FROM ${tablesOf(type).versions} WHERE sequence > @above AND sequence < @below
       ${type === undefined ? '' : 'AND type = @type'} ${id === undefined ? '' : 'AND id = @id'}
       ORDER BY sequence DESC LIMIT +@limit`;
-    return this.storedVersions(sql)
-      .all({ ...scan })
-      .map(versionOf);
+    return this.stubs(sql).all({ ...scan });
   }
+}
+
+/** CROSS JOIN fixes the order: first the positions, then a row for each. */
+function rowsAtPositions(type: string, positions: string): string {
+  return `(${positions}) AS p CROSS JOIN ${tablesOf(type).current} AS c ON c.type = @type AND c.position = p.position`;
 }
 
 /** With several keys, SQLite leaves each as soon as its next position cannot be among the first `limit`. */

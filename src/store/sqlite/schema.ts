@@ -1,6 +1,6 @@
 const VERSION_COLUMNS = `
   type TEXT NOT NULL, id TEXT NOT NULL, number INTEGER NOT NULL, time INTEGER NOT NULL, method TEXT NOT NULL,
-  sequence TEXT NOT NULL, patients TEXT NOT NULL`;
+  sequence TEXT NOT NULL, size INTEGER NOT NULL, patients TEXT NOT NULL`;
 
 const KEY_COLUMNS = 'type TEXT, key TEXT, position TEXT, PRIMARY KEY (type, key, position)';
 
@@ -13,7 +13,8 @@ export const SCHEMA = `
   CREATE INDEX versions_of_all ON versions (sequence);
 
   CREATE TABLE current (
-    type TEXT NOT NULL, id TEXT NOT NULL, number INTEGER NOT NULL, position TEXT NOT NULL, "values" TEXT NOT NULL
+    type TEXT NOT NULL, id TEXT NOT NULL, number INTEGER NOT NULL, position TEXT NOT NULL, size INTEGER NOT NULL,
+    "values" TEXT NOT NULL
   ) STRICT;
   CREATE UNIQUE INDEX current_by_id ON current (type, id);
   CREATE UNIQUE INDEX current_by_position ON current (type, position);

@@ -1,19 +1,19 @@
-import { referenceTo, type ResourceKey, type VersionKey } from '../../fhir/reference.js';
+import { referenceTo, type ResourceKey } from '../../fhir/reference.js';
 import { admit } from '../admit.js';
 import type { Change } from '../database.js';
-import { Row, type Entry } from '../entry.js';
+import { Row, type Entry, type StoredRow } from '../entry.js';
 import { keysOf } from '../keys.js';
 import type { Connection } from './connection.js';
 import { AUDIT, tablesOf } from './schema.js';
 
 const INSERT_VERSION = `
-  INSERT INTO versions (type, id, number, time, method, sequence, patients, text) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
+  INSERT INTO versions (type, id, number, time, method, sequence, size, patients, text) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`;
 
 const INSERT_EVENT = `
-  INSERT INTO audit (type, id, number, time, method, sequence, patients, text, position, "values")
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+  INSERT INTO audit (type, id, number, time, method, sequence, size, patients, text, position, "values")
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
 
-const INSERT_CURRENT = 'INSERT INTO current (type, id, number, position, "values") VALUES (?, ?, ?, ?, ?)';
+const INSERT_CURRENT = 'INSERT INTO current (type, id, number, position, size, "values") VALUES (?, ?, ?, ?, ?, ?)';
 
 const RAISE_GUARD = 'INSERT INTO guards VALUES (?, 1) ON CONFLICT DO UPDATE SET counter = counter + 1';
 
@@ -24,7 +24,7 @@ export class SqliteWriter {
 
   constructor(private readonly connection: Connection) {
     this.command = connection.statements();
-    this.rows = connection.statements<VersionKey & { position: string; values: string }>();
+    this.rows = connection.statements<StoredRow>();
     this.guards = connection.statements<{ counter: number }>();
   }
 
@@ -58,7 +58,7 @@ export class SqliteWriter {
 
   private append(entry: Entry): void {
     const { type, id, number, time, method, patients, text } = entry.version;
-    const version = [type, id, number, time, method, entry.sequence, patients.join(' '), text];
+    const version = [type, id, number, time, method, entry.sequence, entry.size, patients.join(' '), text];
     if (tablesOf(type) === AUDIT) {
       this.command(INSERT_EVENT).run(version, entry.position, entry.values);
       this.addKeys(entry);
@@ -74,10 +74,10 @@ export class SqliteWriter {
     if (replaced) {
       const remove = this.command(`DELETE FROM ${keys} WHERE type = ? AND key = ? AND position = ?`);
       for (const key of keysOf(type, replaced.index)) remove.run(type, key, replaced.position);
-      const sql = `UPDATE ${current} SET number = ?, position = ?, "values" = ? WHERE type = ? AND id = ?`;
-      this.command(sql).run(number, entry.position, entry.values, type, id);
+      const sql = `UPDATE ${current} SET number = ?, position = ?, size = ?, "values" = ? WHERE type = ? AND id = ?`;
+      this.command(sql).run(number, entry.position, entry.size, entry.values, type, id);
     } else {
-      this.command(INSERT_CURRENT).run(type, id, number, entry.position, entry.values);
+      this.command(INSERT_CURRENT).run(type, id, number, entry.position, entry.size, entry.values);
     }
     this.addKeys(entry);
   }
@@ -88,7 +88,7 @@ export class SqliteWriter {
   }
 
   private rowAt({ type, id }: ResourceKey): Row | undefined {
-    const sql = `SELECT type, id, number, position, "values" FROM ${tablesOf(type).current} WHERE type = ? AND id = ?`;
+    const sql = `SELECT type, id, number, position, size, "values" FROM ${tablesOf(type).current} WHERE type = ? AND id = ?`;
     const stored = this.rows(sql).get(type, id);
     return stored && new Row(stored);
   }
