@@ -3,7 +3,7 @@ import { parseReference } from '../fhir/reference.js';
 import { refuse } from '../fhir/refusal.js';
 import { badValue, tooCostly, UnknownParameter, unknownType } from './errors.js';
 import { split, unescape } from './escapes.js';
-import type { Modifier } from './kinds/kind.js';
+import type { Modifier, Setting } from './kinds/kind.js';
 import { MAX_CHAIN_DEPTH, MAX_JOINS, MAX_VALUES } from './limits.js';
 import type { Parameter } from './parameter.js';
 import type { SearchParameters } from './parameters.js';
@@ -23,13 +23,19 @@ export class Criteria {
   private joins = 0;
   private values = 0;
 
-  constructor(private readonly parameters: SearchParameters) {}
+  constructor(
+    private readonly parameters: SearchParameters,
+    private readonly valueSets?: Setting['valueSets'],
+  ) {}
 
   read(type: string, key: string, text: string, depth = 0): Filter {
     if (depth > MAX_CHAIN_DEPTH) throw tooCostly(`A chain or _has may have at most ${MAX_CHAIN_DEPTH} links`);
     if (key.startsWith('_has:')) return this.has(type, key, text, depth);
     const [, link, target, rest] = CHAIN.exec(key) ?? [];
     if (link !== undefined && rest !== undefined) {
+      // Bundle's only references are to the resource inside it, which has no index of its own.
+      if (type === 'Bundle')
+        throw refuse(400, 'not-supported', 'A chain cannot look inside a Bundle; search by the id');
       return this.chain(referenceParameter(this.parameters, type, link), target, rest, text, depth);
     }
     const [name = '', ...modifiers] = key.split(':');
@@ -38,7 +44,7 @@ export class Criteria {
     this.values += texts.length;
     if (this.values > MAX_VALUES) throw tooCostly(`A search may have at most ${MAX_VALUES} values; split it up`);
     if (texts.includes('')) throw badValue(name, text, 'a value, or several with commas between');
-    return criterion(parameter, modifiers.join(':'), texts);
+    return criterion({ ...parameter, valueSets: this.valueSets }, modifiers.join(':'), texts);
   }
 
   /** https://hl7.org/fhir/R4/search.html#has */

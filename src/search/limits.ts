@@ -17,3 +17,6 @@ export const MAX_SORT_KEYS = 8;
 
 /** `_include` and `_revinclude` parameters in one search. Each costs queries for every page. */
 export const MAX_INCLUDES = 32;
+
+/** Value sets in one search. Each is looked up and listed in full. */
+export const MAX_VALUE_SETS = 16;

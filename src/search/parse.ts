@@ -4,6 +4,7 @@ import { UnknownParameter, unknownType } from './errors.js';
 import { RESULT_PARAMETERS, type SearchParameters } from './parameters.js';
 import { allOf, restrict, type Filter, type Query, type Visible } from './query.js';
 import { Shape } from './shape.js';
+import { storedValueSets, type FindFirst } from './value-sets.js';
 
 export type Pair = readonly [name: string, value: string];
 
@@ -14,6 +15,8 @@ export interface SearchRequest {
   /** Leave out unknown parameters, rather than refuse them. */
   lenient: boolean;
   visible: Visible;
+  /** Lets `:in` name a stored ValueSet. Without it only the loaded ones are known. */
+  findFirst?: FindFirst;
 }
 
 export interface Search extends Pick<Shape, 'includes' | 'count' | 'total' | 'summary' | 'elements'> {
@@ -27,7 +30,12 @@ export async function parseSearch(request: SearchRequest, parameters: SearchPara
   const pairs = request.pairs.filter(([, value]) => value !== '');
   const types = chooseTypes(request.types, pairs);
   const shape = new Shape(types, parameters);
-  const readers = types.map((type) => ({ type, criteria: new Criteria(parameters), parts: new Array<Filter>() }));
+  const valueSets = request.findFirst && (await storedValueSets(pairs, request.findFirst));
+  const readers = types.map((type) => ({
+    type,
+    criteria: new Criteria(parameters, valueSets),
+    parts: new Array<Filter>(),
+  }));
 
   const used = pairs.filter(([key, value]) => {
     try {

@@ -31,6 +31,7 @@ describe('a search', () => {
     'Patient?name.family=a',
     'Patient?_has:Observation:encounter:status=final',
     'Patient?_has:Observation=final',
+    'Bundle?composition.title=a',
     'Patient?_count=-1',
     'Patient?_total=some',
     'Patient?_include=Patient',
@@ -72,6 +73,21 @@ describe('a search', () => {
     const { query } = await parse(url, { visible: async (type) => (type === hidden ? NOTHING : EVERYTHING) });
     expect([...query.filters.values()]).toEqual([NOTHING]);
   });
+
+  test.each(['ValueSet/pets', 'http://example.org/pets', 'http://example.org/pets|2'])(
+    'finds the stored %s',
+    async (name) => {
+      const compose = { include: [{ system: 'urn:pets', concept: [{ code: 'cat' }] }] };
+      const valueSet = { resourceType: 'ValueSet', id: 'pets', url: 'http://example.org/pets', version: '2', compose };
+      const findFirst = async ({ filters }) =>
+        matches(filters.get('ValueSet'), indexed(valueSet)) ? valueSet : undefined;
+      const { query } = await parse(`Basic?code:in=${name}`, { findFirst });
+      const pet = (code) =>
+        indexed({ resourceType: 'Basic', id: 'a', code: { coding: [{ system: 'urn:pets', code }] } });
+      expect(['cat', 'dog'].map((code) => matches(query.filters.get('Basic'), pet(code)))).toEqual([true, false]);
+      await expect(parse(`Basic?code:in=${name}1`, { findFirst })).rejects.toThrow('not loaded');
+    },
+  );
 
   test('of any text is understood or refused, and never fails otherwise', async () => {
     const names = [...parameters.of('Observation').keys(), '_has', '_sort', '_include', '__proto__', 'Patient', 'not'];

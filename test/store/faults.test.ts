@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { MongoClient } from 'mongodb';
@@ -16,6 +16,14 @@ describe('SQLite', () => {
     await save(await open({ data }), patient('a'));
     const paths = [data, ...readdirSync(data).map((file) => join(data, file))];
     expect(paths.map((path) => statSync(path).mode & 0o777)).toEqual([0o700, 0o600, 0o600, 0o600]);
+  });
+
+  test('waits for another process that is creating it', async () => {
+    const { data } = sqlite.fresh();
+    mkdirSync(data);
+    const rival = new Sqlite(join(data, 'careledger.sqlite')).exec('BEGIN IMMEDIATE');
+    setTimeout(() => rival.close(), 200);
+    expect(await find(await open({ data }), 'Patient')).toEqual([]);
   });
 
   test('refuses a newer format', async () => {

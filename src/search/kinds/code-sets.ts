@@ -12,11 +12,11 @@ export function impliedSystem(valueSet: string, code: string, { terminology }: D
   return verdict.answer === 'yes' ? verdict.concept.system : '';
 }
 
-/** The members of a loaded value set, named by its URL or as `ValueSet/id`. */
-export function codesIn(valueSet: string, { name, definitions }: Setting): CodesBySystem {
+/** The members of a value set, named by its URL or as `ValueSet/id`. A stored one goes before a loaded one. */
+export function codesIn(valueSet: string, { name, definitions, valueSets }: Setting): CodesBySystem {
   const [, id] = /^ValueSet\/(.+)$/.exec(valueSet) ?? [];
   const byId = id === undefined ? undefined : definitions.byId('ValueSet', id);
-  const members = definitions.terminology.valueSet(byId ?? valueSet).list();
+  const members = definitions.terminology.valueSet(valueSets?.get(valueSet) ?? byId ?? valueSet).list();
   if (!Array.isArray(members)) {
     throw refuse(400, 'not-supported', `${name}: cannot list the codes to search for: ${members.reason}`);
   }

@@ -1,3 +1,4 @@
+import type { ValueSet } from 'fhir/r4.js';
 import type { Definitions } from '../../definitions/definitions.js';
 import type { Node } from '../../fhir/fhirpath/node.js';
 import type { Filter, Test, Value } from '../query.js';
@@ -9,6 +10,8 @@ export interface Setting {
   targets: readonly string[];
   definitions: Definitions;
   baseUrl: string;
+  /** The stored value sets that the search at hand names. */
+  valueSets?: ReadonlyMap<string, ValueSet>;
 }
 
 /** Takes a value, for the parameter itself or for one of its kind's facets. */

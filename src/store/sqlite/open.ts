@@ -1,5 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import { checkFormat, FORMAT, type Database } from '../database.js';
 import { Connection } from './connection.js';
@@ -14,7 +15,6 @@ const FILE = 'careledger.sqlite';
 const BUSY_MILLISECONDS = 5000;
 
 const PRAGMAS = [
-  'journal_mode = WAL',
   // A commit is on the disk before it is acknowledged.
   'synchronous = FULL',
   // What an update replaces is overwritten, so that an erasure need not hunt for it in free pages.
@@ -29,8 +29,8 @@ const PRAGMAS = [
 
 const OUTAGE = /^SQLITE_(BUSY|LOCKED|FULL|IOERR|CANTOPEN|READONLY|NOMEM|PROTOCOL)/;
 
-export function openSqlite(folder: string): Database {
-  const connection = connect(folder);
+export async function openSqlite(folder: string): Promise<Database> {
+  const connection = await connect(folder);
   const reader = new SqliteReader(connection);
   const writer = new SqliteWriter(connection);
   return {
@@ -50,7 +50,7 @@ export function openSqlite(folder: string): Database {
   };
 }
 
-function connect(folder: string): Connection {
+async function connect(folder: string): Promise<Connection> {
   const file = join(folder, FILE);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   // SQLite gives its log the permissions of this file. Closing a file drops the process's locks on it, hence the check.
@@ -59,6 +59,7 @@ function connect(folder: string): Connection {
   const connection = new Connection(new Sqlite(file, { timeout: BUSY_MILLISECONDS }));
   const { handle } = connection;
   try {
+    await useWriteAheadLog(handle);
     for (const pragma of PRAGMAS) handle.pragma(pragma);
     connection.transact(() => {
       const format = Number(handle.pragma('user_version', { simple: true }));
@@ -71,5 +72,19 @@ function connect(folder: string): Connection {
     throw error instanceof Sqlite.SqliteError
       ? new Error(`Cannot open ${file}: ${error.message}`, { cause: error })
       : error;
+  }
+}
+
+/** SQLite does not wait for this lock by itself, and two processes that start on a new folder both want it. */
+async function useWriteAheadLog(handle: Sqlite.Database): Promise<void> {
+  const deadline = Date.now() + BUSY_MILLISECONDS;
+  for (;;) {
+    try {
+      handle.pragma('journal_mode = WAL');
+      return;
+    } catch (error) {
+      if (!(error instanceof Sqlite.SqliteError) || error.code !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
+      await sleep(10);
+    }
   }
 }
