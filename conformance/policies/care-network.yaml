@@ -149,6 +149,7 @@ roles:
       teams about me: CareTeam?_id={teamsAboutMe}
       tasks for me: Task?subject={me}
     names:
+      carers in teams about me: RelatedPerson?_id={membersAboutMe}
       teams within teams about me: CareTeam?_id={membersAboutMe}
     writes: *person-writes
 
