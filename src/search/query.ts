@@ -77,8 +77,29 @@ export function allOf(filters: readonly Filter[]): Filter {
 
 export function anyOf(filters: readonly Filter[]): Filter {
   if (filters.includes(EVERYTHING)) return EVERYTHING;
-  const parts = filters.flatMap((filter) => (filter.kind === 'any' ? filter.filters : [filter]));
+  const parts = mergeLists(filters.flatMap((filter) => (filter.kind === 'any' ? filter.filters : [filter])));
   return parts.length > 1 ? { kind: 'any', filters: parts } : (parts[0] ?? NOTHING);
+}
+
+/** Alternatives that differ only in a text become one set, so that 300 teams cost one look-up rather than 300. */
+function mergeLists(alternatives: readonly Filter[]): Filter[] {
+  const lists = new Map<string, ReadonlySet<string>[]>();
+  const others: Filter[] = [];
+  for (const filter of alternatives) {
+    const test = filter.kind === 'value' && filter.tests.length === 1 ? filter.tests[0] : undefined;
+    if (filter.kind === 'value' && test?.is === 'oneOf') {
+      const sets = lists.get(filter.name) ?? [];
+      sets.push(test.texts);
+      lists.set(filter.name, sets);
+    } else others.push(filter);
+  }
+  const merged = [...lists].map(([name, sets]) => withValue(name, [unionOf(sets)]));
+  return [...merged, ...others];
+}
+
+function unionOf(sets: readonly ReadonlySet<string>[]): Test {
+  const [only] = sets;
+  return only && sets.length === 1 ? { is: 'oneOf', texts: only } : oneOf(sets.flatMap((texts) => [...texts]));
 }
 
 export function not(filter: Filter): Filter {

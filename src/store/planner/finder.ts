@@ -22,7 +22,7 @@ const MAX_LEADS = 4;
  * How many ids a join or a range of keys may come to, at the first attempt and the later ones. Past the last, its
  * matches are common enough to be met by walking.
  */
-const EXPANSIONS = [256, 2048, 16_384];
+const EXPANSIONS = [64, 1024, 16_384];
 
 export type Walk = Omit<Scan, 'type' | 'ids' | 'keys'>;
 
