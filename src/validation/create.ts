@@ -53,7 +53,12 @@ function read(input: unknown, model: Model): { instance?: Json; issues: readonly
 }
 
 function asJson(input: unknown): Json {
-  if (isJson(input)) return input;
-  const { path, message } = explainNotJson(input);
-  throw refuse(400, 'structure', message, { rule: 'not-json', path: `Resource${path}` });
+  let fault: { path: string; message: string };
+  try {
+    if (isJson(input)) return input;
+    fault = explainNotJson(input);
+  } catch {
+    fault = { path: '', message: 'has a getter that throws; give plain data' };
+  }
+  throw refuse(400, 'structure', fault.message, { rule: 'not-json', path: `Resource${fault.path}` });
 }

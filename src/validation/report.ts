@@ -4,7 +4,7 @@ import { pathOf, type Where } from './path.js';
 /** Of errors, and separately of other issues. Nobody reads more, and a small input could otherwise cause a huge reply. */
 export const MAX_ISSUES = 1000;
 
-export type Finding = Required<Pick<Issue, 'severity' | 'code' | 'rule' | 'message'>>;
+type Finding = Required<Pick<Issue, 'severity' | 'code' | 'rule' | 'message'>>;
 
 class TooManyErrors extends Error {}
 
@@ -14,7 +14,7 @@ const SOURCE = / \([^()]*\)(?=;|$)/g;
 /** The issues of one run, each once. */
 export class Report {
   readonly issues: Issue[] = [];
-  private readonly byPath = new Map<string, Finding[]>();
+  private readonly seen = new Set<string>();
   private errors = 0;
   private others = 0;
 
@@ -42,23 +42,17 @@ export class Report {
     const error = isError(finding);
     if (!error && this.others > MAX_ISSUES) return;
     const path = pathOf(where);
-    const here = this.byPath.get(path);
-    if (here?.some((earlier) => isSame(earlier, finding))) return;
-    if (here) here.push(finding);
-    else this.byPath.set(path, [finding]);
+    const { severity, code, rule, message } = finding;
+    const key = `${path} ${severity} ${rule} ${message.replace(SOURCE, '')}`;
+    if (this.seen.has(key)) return;
+    this.seen.add(key);
 
     if (error && ++this.errors > MAX_ISSUES) throw new TooManyErrors();
     if (!error && ++this.others > MAX_ISSUES) return;
-    const { severity, code, rule, message } = finding;
     this.issues.push({ severity, code, rule, message, path });
   }
 
   private noteLimit(root: Where, severity: Issue['severity'], message: string): void {
     this.issues.push({ severity, code: 'too-costly', rule: 'too-costly', message, path: pathOf(root) });
   }
-}
-
-function isSame(a: Finding, b: Finding): boolean {
-  if (a.rule !== b.rule || a.severity !== b.severity) return false;
-  return a.message.replace(SOURCE, '') === b.message.replace(SOURCE, '');
 }

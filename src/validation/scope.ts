@@ -1,4 +1,5 @@
 import type { Definitions } from '../definitions/definitions.js';
+import type { CodeSet } from '../definitions/terminology/code-set.js';
 import { childrenNamed, type Environment, type Node } from '../fhir/fhirpath/node.js';
 import { asString } from '../fhir/json/value.js';
 import type { Model } from '../fhir/model.js';
@@ -96,7 +97,11 @@ export class Scope implements Environment {
   }
 
   memberOf(node: Node, valueSet: string): boolean | undefined {
-    const { answer } = judgeCoded(node, this.definitions.terminology.valueSet(valueSet));
+    return this.isAmong(node, this.definitions.terminology.valueSet(valueSet));
+  }
+
+  isAmong(node: Node, codes: CodeSet): boolean | undefined {
+    const { answer } = judgeCoded(node, codes);
     if (answer !== 'unknown') return answer === 'yes';
     this.run.doubts++;
     return undefined;

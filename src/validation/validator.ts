@@ -19,7 +19,7 @@ export interface CheckOptions extends Omit<RunOptions, 'conformTargets'> {
   profiles?: readonly string[];
 }
 
-export interface OnlineOptions extends CheckOptions, RunOptions {
+interface OnlineOptions extends CheckOptions, RunOptions {
   /** Fetches stored resources by literal reference. It is called only when a check needs to see one. */
   load?(references: string[]): Promise<ReadonlyMap<string, Resource>>;
 }
@@ -102,7 +102,7 @@ export class Validator {
 function checkRoot(root: Node, urls: readonly string[], scope: Scope): void {
   const { shapes, profiles } = scope.run.knowledge;
   if (!isObject(root.value)) {
-    scope.error(root, 'json-type', `must be an object, not ${describeJson(root.value ?? null)}`);
+    scope.error(root, 'json-type', `must be an object, not ${describeJson(root.value)}`);
     return;
   }
   const shape = shapes.of(root.type);

@@ -30,7 +30,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
   return suggestion === undefined ? '' : `; did you mean \`${suggestion}\`?`;
 }
 
-export function describeJson(value: Json): string {
+export function describeJson(value: Json = null): string {
   if (value === null) return 'null';
   if (Array.isArray(value)) return 'an array';
   return typeof value === 'object' ? 'an object' : `the ${typeof value} ${quote(value)}`;

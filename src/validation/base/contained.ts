@@ -27,7 +27,8 @@ export function checkDomainResource(node: Node, scope: Scope): void {
   for (const contained of scope.all(node, 'contained')) {
     const id = asString(holderOf(contained)?.id);
     if (id !== undefined && ids.has(id)) scope.error(contained, 'duplicate-id', `repeats the id ${quote(id)}`);
-    if (id !== undefined) ids.add(id);
+    if (id === undefined) scope.error([contained, 'id'], 'cardinality', 'is required in a contained resource');
+    else ids.add(id);
     checkContained(contained, id, scope);
   }
 }
@@ -36,8 +37,7 @@ function checkContained(node: Node, id: string | undefined, scope: Scope): void 
   const has = (...path: string[]) => scope.first(node, ...path) !== undefined;
   if (has('contained')) scope.broken(node, 'dom-2', 'is contained, so it cannot contain others; move them beside it');
   if (!scope.pointers?.has(`#${id ?? ''}`)) {
-    const fix = id === undefined ? 'give it an id and refer to that' : `refer to it as ${quote(`#${id}`)}`;
-    scope.broken(node, 'dom-3', `is contained, but nothing refers to it; ${fix}, or remove it`);
+    scope.broken(node, 'dom-3', `is contained, but nothing refers to it; refer to it as #${id ?? 'id'}, or remove it`);
   }
   if (has('meta', 'versionId') || has('meta', 'lastUpdated')) {
     scope.broken(node, 'dom-4', 'is contained, so it cannot have meta.versionId or meta.lastUpdated');

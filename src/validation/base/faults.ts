@@ -8,7 +8,7 @@ import type { Shape } from './shapes.js';
 const PLAIN_NAME = /^\w{1,64}$/;
 
 export function reportUnknown(node: Node, key: string, shape: Shape, scope: Scope): void {
-  if (key === 'resourceType' && shape.type.kind === 'resource') return;
+  if (key === 'resourceType' && (shape.type.kind === 'resource' || !node.parent)) return;
   const message = `${quote(key)} is not an element of ${shape.tree.definition.path}${hintFor(key, shape)}`;
   scope.error(PLAIN_NAME.test(key) ? [node, key] : node, 'unknown-element', message);
 }

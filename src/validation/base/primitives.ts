@@ -60,7 +60,7 @@ function integer(min: number): Check {
 
 function wrongType(node: Node, scope: Scope, expected: string): void {
   const hint = typeof node.value === 'string' ? '; write it without quotes' : '';
-  scope.error(node, 'json-type', `must be ${expected} in JSON, not ${describeJson(node.value ?? null)}${hint}`);
+  scope.error(node, 'json-type', `must be ${expected} in JSON, not ${describeJson(node.value)}${hint}`);
 }
 
 function string({ length }: string): string | undefined {

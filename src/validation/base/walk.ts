@@ -1,5 +1,5 @@
 import { childNode, type Node } from '../../fhir/fhirpath/node.js';
-import { isObject, type Json, type JsonObject } from '../../fhir/json/value.js';
+import { asObject, isObject, type Json, type JsonObject } from '../../fhir/json/value.js';
 import { checkOwnProfiles } from '../profile/claims.js';
 import type { Scope } from '../scope.js';
 import { describeJson, didYouMean, quote } from '../wording.js';
@@ -88,27 +88,21 @@ function walkField(parent: Node, field: Field, value: Json | undefined, extras: 
   const { repeats, element } = field.property;
   if (field.max === 0) {
     scope.error([parent, element], 'cardinality', 'is not allowed; remove it');
-    return;
-  }
-  if (repeats) {
+  } else if (repeats) {
     walkItems(parent, field, value, extras, scope);
-    return;
-  }
-  if (Array.isArray(value) || Array.isArray(extras)) {
+  } else if (Array.isArray(value) || Array.isArray(extras)) {
     scope.error([parent, element], 'cardinality', 'takes a single value, so it cannot be an array');
-    return;
-  }
-  if (value === null || extras === null) {
+  } else if (value === null || extras === null) {
     scope.error([parent, element], 'json-type', 'is null; leave it out');
-    return;
+  } else {
+    walkItem(parent, field, value, extras, undefined, scope);
   }
-  walkItem(parent, field, value, extras, undefined, scope);
 }
 
 function walkItems(parent: Node, field: Field, values: Json | undefined, extras: Json | undefined, scope: Scope): void {
   const { element } = field.property;
   if (!isItems(values) || !isItems(extras)) {
-    const found = describeJson((isItems(values) ? extras : values) ?? null);
+    const found = describeJson(isItems(values) ? extras : values);
     scope.error([parent, element], 'json-type', `can repeat, so it must be an array, not ${found}`);
     return;
   }
@@ -137,27 +131,20 @@ function walkItem(
   scope: Scope,
 ): void {
   const { property, shape } = field;
-  const node = childNode(parent, property, value, isObject(extras) ? extras : undefined, index);
+  const node = childNode(parent, property, value, asObject(extras), index);
   if (extras !== node.extras) {
-    scope.error(node, 'json-type', `\`${field.extrasName}\` must hold an object, not ${describeJson(extras ?? null)}`);
-    return;
-  }
-  if (value === undefined && extras === undefined) {
+    scope.error(node, 'json-type', `\`${field.extrasName}\` must hold an object, not ${describeJson(extras)}`);
+  } else if (value === undefined && extras === undefined) {
     scope.error(node, 'json-type', 'is null; leave it out');
-    return;
-  }
-  if (!shape) {
+  } else if (!shape) {
     scope.warning(node, 'profile-unknown', `was not checked: its type ${property.type} is not loaded`);
-    return;
-  }
-
-  if (shape.checkValue) walkPrimitive(node, shape, scope);
-  else if (!isObject(value)) {
+  } else if (!shape.checkValue && !isObject(value)) {
     const expected = shape.tree.parent ? 'an object' : `an object, of type ${property.type}`;
-    scope.error(node, 'json-type', `must be ${expected}, not ${describeJson(value ?? null)}`);
-    return;
-  } else if (property.type !== 'Resource') walkComplex(node, shape, scope);
-  else if (!scope.run.leavesOut(node)) walkResource(node, scope.around(node));
-
-  for (const check of field.checks) check(node, scope);
+    scope.error(node, 'json-type', `must be ${expected}, not ${describeJson(value)}`);
+  } else {
+    if (shape.checkValue) walkPrimitive(node, shape, scope);
+    else if (property.type !== 'Resource') walkComplex(node, shape, scope);
+    else if (!scope.run.leavesOut(node)) walkResource(node, scope.around(node));
+    for (const check of field.checks) check(node, scope);
+  }
 }

@@ -1,12 +1,12 @@
 import type { ElementDefinitionBinding } from 'fhir/r4.js';
-import { CORE_STRUCTURES, parseCanonical } from '../../definitions/canonical.js';
+import { CORE_STRUCTURES } from '../../definitions/canonical.js';
 import type { CodeSet } from '../../definitions/terminology/code-set.js';
-import type { Terminology } from '../../definitions/terminology/terminology.js';
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asString } from '../../fhir/json/value.js';
 import type { ElementTree } from '../element-tree.js';
-import type { Check, Scope } from '../scope.js';
-import { didYouMean, either, quote, sourceOf } from '../wording.js';
+import type { Check } from '../scope.js';
+import { didYouMean, either, quote } from '../wording.js';
+import { BoundValueSet } from './bound-value-set.js';
 import { codesOf, judgeCoded, NO_CODE } from './coded.js';
 
 const MAX_VALUE_SET = `${CORE_STRUCTURES}elementdefinition-maxValueSet`;
@@ -22,13 +22,13 @@ export function bindingChecks(tree: ElementTree, covered: readonly ElementTree[]
   if (!binding || covered.some(({ definition }) => keyOf(definition.binding) === keyOf(binding))) return [];
   const { strength, valueSet } = binding;
   const widest = widestOf(binding);
-  const source = sourceOf(tree);
+  const bound = (canonical: string) => new BoundValueSet(canonical, tree);
 
   const checks: Check[] = [];
-  if (valueSet !== undefined && strength === 'required') checks.push(required(valueSet, source));
-  if (valueSet !== undefined && strength === 'extensible') checks.push(extensible(valueSet, source));
-  if (widest !== undefined && strength !== 'required') checks.push(whenCoded(required(widest, source)));
-  return [...checks, ...alsoRequired(binding).map((canonical) => required(canonical, source))];
+  if (valueSet !== undefined && strength === 'required') checks.push(required(bound(valueSet)));
+  if (valueSet !== undefined && strength === 'extensible') checks.push(extensible(bound(valueSet)));
+  if (widest !== undefined && strength !== 'required') checks.push(whenCoded(required(bound(widest))));
+  return [...checks, ...alsoRequired(binding).map((canonical) => required(bound(canonical)))];
 }
 
 /** R5's additional bindings, as R4 profiles borrow them: those that are required, whatever the context of use. */
@@ -68,40 +68,28 @@ function whenCoded(check: Check): Check {
   };
 }
 
-/** The checks of R4's own types serve every validator, and each has its own value sets. */
-function lookUp(canonical: string): (scope: Scope) => CodeSet {
-  const sets = new WeakMap<Terminology, CodeSet>();
-  return ({ definitions: { terminology } }) => {
-    let set = sets.get(terminology);
-    if (!set) sets.set(terminology, (set = terminology.valueSet(canonical)));
-    return set;
-  };
-}
-
-function required(canonical: string, source: string): Check {
-  const valueSet = lookUp(canonical);
-  const name = `the value set ${parseCanonical(canonical).url}${source}`;
+function required(valueSet: BoundValueSet): Check {
+  const { name } = valueSet;
   return (node, scope) => {
     if (!isBindable(node)) return;
-    const verdict = judgeCoded(node, valueSet(scope));
+    const verdict = judgeCoded(node, valueSet.codes(scope));
     if (verdict.answer === 'yes') return;
     if (verdict.answer === 'unknown') {
       scope.warning(node, 'binding-unchecked', `was not checked against ${name}; ${verdict.reason}`);
     } else if (verdict !== NO_CODE) {
-      scope.error(node, 'binding', `${describeCodes(node)} is not in ${name}${hintFor(node, valueSet(scope))}`);
-    } else if (scope.definitions.find('ValueSet', canonical)) {
-      scope.error(node, 'binding', `needs a system and a code from ${name}${hintFor(node, valueSet(scope))}`);
+      scope.error(node, 'binding', `${describeCodes(node)} is not in ${name}${hintFor(node, valueSet.codes(scope))}`);
+    } else if (valueSet.isLoaded(scope)) {
+      scope.error(node, 'binding', `needs a system and a code from ${name}${hintFor(node, valueSet.codes(scope))}`);
     } else {
       scope.warning(node, 'binding-unchecked', `has no code, and ${name} is not loaded`);
     }
   };
 }
 
-function extensible(canonical: string, source: string): Check {
-  const valueSet = lookUp(canonical);
-  const name = `the value set ${parseCanonical(canonical).url}${source}`;
+function extensible(valueSet: BoundValueSet): Check {
+  const { name } = valueSet;
   return (node, scope) => {
-    const verdict = isBindable(node) ? judgeCoded(node, valueSet(scope)) : NO_CODE;
+    const verdict = isBindable(node) ? judgeCoded(node, valueSet.codes(scope)) : NO_CODE;
     if (verdict.answer !== 'no' || verdict === NO_CODE) return;
     scope.warning(node, 'binding', `${describeCodes(node)} is not in ${name}; use a code from it if one fits`);
   };

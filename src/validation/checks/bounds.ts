@@ -29,7 +29,7 @@ export function boundCheck(side: Side, limit: Json, source: string): Check {
   const bound = side === 'min' ? 'at least' : 'at most';
   return (node, scope) => {
     const { value } = node;
-    if (value === undefined) return;
+    if (value === undefined || (isObject(value) && value.value === undefined)) return;
     const relative = typeof value === 'string' && isObject(limit);
     const actualLimit = relative ? fromNow(side, limit) : limit;
     const order = compare(value, actualLimit, scope);

@@ -2,20 +2,23 @@
 
 const words = (text: string) => new Set(text.split(' '));
 
-export const BLOCKS = words('p div h1 h2 h3 h4 h5 h6 blockquote ul ol dl pre hr address table');
+export const BLOCKS = words('p div h1 h2 h3 h4 h5 h6 blockquote ul ol dl pre address table');
 
 export const ELEMENTS = new Set([
   ...BLOCKS,
   ...words('li dt dd caption colgroup col thead tbody tfoot tr th td'),
   ...words('a abbr acronym b bdo big br cite code dfn em i kbd q samp small span strong sub sup tt var'),
-  ...words('img map area'),
+  ...words('hr img map area'),
 ]);
 
 /** Those that hold a line of text, and so no blocks. */
-export const LINES = words('p h1 h2 h3 h4 h5 h6 span b i em strong code sub sup small big tt q cite abbr');
+export const LINES = words('p span b i em strong code sub sup small big tt q cite abbr');
 
 /** Those that hold only certain elements, and no text of their own. */
 export const CHILDREN_OF = new Map([
+  ['br', new Set<string>()],
+  ['hr', new Set<string>()],
+  ['img', new Set<string>()],
   ['ul', words('li')],
   ['ol', words('li')],
   ['dl', words('dt dd')],

@@ -1,5 +1,6 @@
 import type { ElementDefinitionSlicingDiscriminator } from 'fhir/r4.js';
 import { typeCodeOf } from '../../definitions/element.js';
+import { BoundValueSet } from '../checks/bound-value-set.js';
 import { expectedOf, meets, type Expected } from '../checks/expected-value.js';
 import { targetsOf } from '../checks/targets.js';
 import { profilesOf } from '../checks/type-profiles.js';
@@ -60,12 +61,14 @@ const PRESENCE: Reader = {
 };
 
 const VALUE: Reader = {
-  ofElement({ definition }) {
+  ofElement(tree) {
+    const { definition } = tree;
     const expected = expectedOf(definition);
     if (expected) return matching(expected);
     const { strength, valueSet } = definition.binding ?? {};
     if (strength !== 'required' || valueSet === undefined) return undefined;
-    return { text: `from ${valueSet}`, test: (node, scope) => scope.memberOf(node, valueSet) === true };
+    const bound = new BoundValueSet(valueSet, tree);
+    return { text: `from ${valueSet}`, test: (node, scope) => scope.isAmong(node, bound.codes(scope)) === true };
   },
   ofValue: matching,
 };

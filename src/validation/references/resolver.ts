@@ -4,10 +4,12 @@ import { asObject, asString, objectsIn, type Json } from '../../fhir/json/value.
 import { parseReference } from '../../fhir/reference.js';
 import { isAbsolute } from '../base/uris.js';
 import type { Run } from '../run.js';
-import { isContained, rootResourceOf } from './containment.js';
+import { enclosingResource, isContained, rootResourceOf } from './containment.js';
 
 type Index = Map<string, Node[]>;
+type Add = (key: Json | undefined, node: Node) => void;
 
+const HISTORY = '/_history/';
 const PARAMETER_URL = `${CORE_STRUCTURES}parameters-fullUrl`;
 
 /** Finds what references point at: contained, then bundled, then stored resources. It never fetches a URL. */
@@ -31,7 +33,7 @@ export class Resolver {
   /** More than one match is a fault of the instance. */
   inInstance(reference: string, from: Node): Node[] {
     const resource = rootResourceOf(from);
-    if (reference === '#') return [resource];
+    if (reference === '#') return isContained(enclosingResource(from)) ? [resource] : [];
     if (reference.startsWith('#')) return this.containedIn(resource).get(reference.slice(1)) ?? [];
 
     for (let holder = resource.parent; holder; holder = holder.parent) {
@@ -49,12 +51,13 @@ export class Resolver {
   }
 
   /** https://hl7.org/fhir/R4/bundle.html#references */
-  inBundle(reference: string, bundle: Node, fullUrl?: string): Node[] {
-    const [url = '', version] = reference.split('/_history/');
+  private inBundle(reference: string, bundle: Node, fullUrl?: string): Node[] {
     const index = this.indexOf(bundle, (add) => this.addEntries(bundle, add));
-    const matches = index.get(absoluteUrl(url, fullUrl)) ?? [];
-    if (version === undefined) return matches;
-    return matches.filter((match) => (asObject(holderOf(match)?.meta)?.versionId ?? version) === version);
+    const [unversioned = '', version] = reference.split(HISTORY);
+    const url = absoluteUrl(unversioned, fullUrl);
+    if (version === undefined) return index.get(url) ?? [];
+    // An entry that does not say which version it is may be any.
+    return index.get(url + HISTORY + version) ?? index.get(url + HISTORY) ?? [];
   }
 
   private inHolder(reference: string, holder: Node): Node[] {
@@ -68,13 +71,17 @@ export class Resolver {
   private containedIn(resource: Node): Index {
     const contained = holderOf(resource)?.contained;
     return this.indexOf({ value: contained }, (add) => {
-      for (const node of this.children(resource, 'contained').filter(isContained)) add(holderOf(node)?.id, node);
+      for (const node of this.children(resource, 'contained')) add(holderOf(node)?.id, node);
     });
   }
 
   private addEntries(bundle: Node, add: Add): void {
     for (const entry of this.children(bundle, 'entry')) {
-      for (const resource of this.children(entry, 'resource')) add(holderOf(entry)?.fullUrl, resource);
+      const fullUrl = asString(holderOf(entry)?.fullUrl);
+      const [resource] = this.children(entry, 'resource');
+      if (fullUrl === undefined || !resource) continue;
+      add(fullUrl, resource);
+      add(fullUrl + HISTORY + (asString(asObject(holderOf(resource)?.meta)?.versionId) ?? ''), resource);
     }
   }
 
@@ -111,8 +118,6 @@ export class Resolver {
     return this.run.knowledge.shapes.model;
   }
 }
-
-type Add = (key: Json | undefined, node: Node) => void;
 
 /** A relative reference takes the base of the entry that it is in. */
 function absoluteUrl(reference: string, fullUrl = ''): string {

@@ -37,9 +37,7 @@ function essentialTo(node: Node, paths: string[], scope: Scope): Node[] {
 function checkPresent(node: Node, bundleType: string, scope: Scope): void {
   const reference = scope.text(node, 'reference');
   if (reference === undefined || reference.startsWith('#')) return;
-  const { length } = scope.resolver.inInstance(reference, node);
-  if (length > 1) scope.error(node, 'bundle-reference', `${quote(reference)} fits ${length} entries; name a version`);
-  if (length > 0) return;
+  if (scope.resolver.inInstance(reference, node).length > 0) return;
   const hint = isAbsolute(reference) ? '' : "; a relative reference takes the base of its own entry's fullUrl";
   scope.error(
     node,

@@ -1,4 +1,4 @@
-import type { ElementDefinition } from 'fhir/r4.js';
+import type { ElementDefinition, ElementDefinitionType } from 'fhir/r4.js';
 import { choiceName, typeCodeOf } from '../../definitions/element.js';
 import { sameJson } from '../../fhir/json/equal.js';
 import { expectedOf } from '../checks/expected-value.js';
@@ -18,6 +18,7 @@ export function* faultsInElement(
   scope: Scope,
 ): Generator<string> {
   if (inherited) yield* loosenings(stated, inherited);
+  if (inherited?.type) yield* widenings(stated, inherited.type, scope);
   yield* typeFaults(stated, element, scope);
   yield* slicingFaults(stated, element, scope);
   for (const { key, expression } of stated.constraint ?? []) {
@@ -41,6 +42,30 @@ function* loosenings(stated: ElementDefinition, inherited: ElementDefinition): G
   const [own, base] = [expectedOf(stated), expectedOf(inherited)];
   if (own && base?.kind === 'fixed' && !sameJson(own.value, base.value)) {
     yield `cannot change the value that its base fixes, ${quote(base.value)}`;
+  }
+}
+
+/** Types, and the types of references' targets, that the base does not allow. */
+function* widenings(
+  { type = [] }: ElementDefinition,
+  inherited: ElementDefinitionType[],
+  scope: Scope,
+): Generator<string> {
+  const { shapes, profiles } = scope.run.knowledge;
+  const isAmong = (name: string, allowed: string[]) => allowed.some((each) => shapes.isA(name, each));
+  const targetsOf = (types: ElementDefinitionType[]) =>
+    types.flatMap(({ targetProfile = [] }) => targetProfile).map((url) => profiles.find(url)?.type);
+
+  const codes = inherited.map(typeCodeOf);
+  // The FHIRPath types of `id` and `url` are restated in several ways, all of them accepted.
+  const loose = inherited.some(({ code }) => code.includes(':'));
+  for (const code of type.map(typeCodeOf)) {
+    if (!loose && !isAmong(code, codes)) yield `cannot be of type ${code}; its base allows ${either(codes)}`;
+  }
+  const allowed = targetsOf(inherited).map((target) => target ?? 'Resource');
+  for (const target of allowed.length > 0 ? targetsOf(type) : []) {
+    if (target !== undefined && !isAmong(target, allowed))
+      yield `cannot refer to ${target}; its base allows ${either(allowed)}`;
   }
 }
 

@@ -58,11 +58,8 @@ function keysOf(node: Node, scope: Scope): string[] {
 function checkScore(group: Node, scoring: string | undefined, scope: Scope): void {
   const report = (message: string) => scope.error([group, 'measureScore'], 'measure', message);
   const score = scope.first(group, 'measureScore');
-  if (scoring === undefined) return;
-  if (scoring === 'cohort') {
-    score && report('is not allowed for a cohort measure');
-    return;
-  }
+  if (scoring === 'cohort' && score) report('is not allowed for a cohort measure');
+  if (scoring === undefined || scoring === 'cohort') return;
   const value = score && scope.first(score, 'value')?.value;
   if (!score || typeof value !== 'number') {
     report(`needs a value for a ${scoring} measure`);

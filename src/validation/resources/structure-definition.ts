@@ -3,7 +3,7 @@ import { hasType, isDefinition } from '../../definitions/definition.js';
 import { DefinitionError } from '../../definitions/error.js';
 import { generateSnapshot } from '../../definitions/snapshot/generate.js';
 import type { Node } from '../../fhir/fhirpath/node.js';
-import { findElement, treeOf } from '../element-tree.js';
+import { findElement, treeOf, type ElementTree } from '../element-tree.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';
 import { faultsInElement } from './element-definition.js';
@@ -51,10 +51,16 @@ function checkDifferential(node: Node, subject: StructureDefinition, base: Struc
   if (!snapshot) return;
   const [tree, baseTree] = [treeOf({ ...subject, snapshot }), treeOf(base)];
   const nodes = scope.all(node, 'differential', 'element');
+  const reached = new Map<ElementTree | undefined, number>();
   for (const [index, stated] of differential.entries()) {
     const id = stated.id ?? stated.path;
     const element = findElement(tree, id);
     if (!element) continue;
+    const position = element.parent?.children.indexOf(element) ?? -1;
+    if (position >= 0 && position < (reached.get(element.parent) ?? 0)) {
+      scope.error(nodes[index] ?? node, 'structure-definition', 'is out of order; follow the order of the base');
+    }
+    if (position >= 0) reached.set(element.parent, position);
     for (const fault of faultsInElement(stated, element, findElement(baseTree, id)?.definition, scope)) {
       scope.error(nodes[index] ?? node, 'structure-definition', fault);
     }
