@@ -4,6 +4,7 @@ import type { JsonObject } from '../fhir/json/value.js';
 const DICOM = 'http://dicom.nema.org/resources/ontology/DCM';
 const PERSON = { coding: [{ system: DICOM, code: '110153', display: 'Source Role ID' }] };
 const APPLICATION = { coding: [{ system: DICOM, code: '110150', display: 'Application' }] };
+const DESTINATION = { coding: [{ system: DICOM, code: '110152', display: 'Destination Role ID' }] };
 const IP_ADDRESS = '2';
 
 /** careledger's own names, not official ones. */
@@ -26,6 +27,11 @@ export function agentsOf(identity: Identity | undefined, address: string | undef
     { ...requestor, ...(identity && credentialsOf(identity)), requestor: true, network: networkOf(address) },
     ...others.map((agent) => ({ ...agent, requestor: false })),
   ];
+}
+
+/** Whom a notification went to. */
+export function recipientsOf(identity: Identity): JsonObject[] {
+  return agentsOf(identity, undefined).map(({ who }) => ({ type: DESTINATION, who, requestor: false }));
 }
 
 function credentialsOf({ role, name, assuranceLevel }: Identity): JsonObject {

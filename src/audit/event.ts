@@ -1,7 +1,7 @@
 import type { Identity } from '../access/caller.js';
 import { newId } from '../fhir/id.js';
 import type { Resource } from '../fhir/json/value.js';
-import { agentsOf } from './agents.js';
+import { agentsOf, recipientsOf } from './agents.js';
 import { entitiesOf, type Subject } from './entities.js';
 import { observerOf, SERVER_TAG } from './origin.js';
 import type { Trace } from './trace.js';
@@ -9,6 +9,7 @@ import type { Trace } from './trace.js';
 const PROFILE = 'http://ozoverbindzorg.nl/fhir/StructureDefinition/OZOAuditEvent';
 const EXTENSIONS = 'http://headease.gitlab.io/ozo-refererence-impl/ozo-implementation-guide/StructureDefinition';
 const REST = { system: 'http://terminology.hl7.org/CodeSystem/audit-event-type', code: 'rest' };
+const TRANSMIT = { system: 'http://terminology.hl7.org/CodeSystem/iso-21089-lifecycle', code: 'transmit' };
 const APPLICATION_SERVER = { system: 'http://terminology.hl7.org/CodeSystem/security-source-type', code: '4' };
 const BREAK_THE_GLASS = { system: 'http://terminology.hl7.org/CodeSystem/v3-ActReason', code: 'BTG' };
 
@@ -41,17 +42,23 @@ export interface Access extends Subject {
   /** Absent when the request names none that exists. */
   interaction?: Interaction;
   status: number;
+  /** Who did it, when that was not the caller of the request: the server, following a guide's rule. */
+  by?: Identity;
+  /** For a notification, whom it went to. */
+  recipient?: Identity;
   /** Why it failed. Never a token, nor a value from a resource. */
   reason?: string;
 }
 
 /** An AuditEvent as the OZO guide (NEN 7510) describes it. */
-export function buildEvent({ trace, address, identity }: Origin, access: Access, baseUrl: string, time: number) {
-  const { interaction, status, reason } = access;
+export function buildEvent(origin: Origin, access: Access, baseUrl: string, time: number) {
+  const { interaction, status, reason, by, recipient } = access;
+  const { trace } = origin;
+  const { identity, address } = by ? { identity: by, address: undefined } : origin;
   const recorded = new Date(time).toISOString();
   const entities = entitiesOf(access);
   // The profile allows no Patient as an agent. Patients are recorded all the same, without the claim.
-  const conforms = !identity?.own.some((reference) => reference.startsWith('Patient/'));
+  const conforms = !(recipient ?? identity)?.own.some((reference) => reference.startsWith('Patient/'));
   return {
     resourceType: 'AuditEvent',
     id: newId(),
@@ -60,14 +67,14 @@ export function buildEvent({ trace, address, identity }: Origin, access: Access,
       { url: `${EXTENSIONS}/ozo-trace-id`, valueString: trace.traceId },
       { url: `${EXTENSIONS}/ozo-span-id`, valueString: trace.spanId },
     ],
-    type: REST,
+    type: recipient ? TRANSMIT : REST,
     subtype: interaction && [{ system: 'http://hl7.org/fhir/restful-interaction', code: interaction }],
     action: interaction ? ACTIONS[interaction] : 'E',
     recorded,
     outcome: outcomeOf(status),
     outcomeDesc: reason === undefined ? undefined : `${status}: ${reason}`,
     purposeOfEvent: purposeOf(identity?.emergency),
-    agent: agentsOf(identity, address),
+    agent: [...agentsOf(identity, address), ...(recipient ? recipientsOf(recipient) : [])],
     source: { observer: observerOf(baseUrl), type: [APPLICATION_SERVER] },
     entity: entities.length > 0 ? entities : undefined,
   } satisfies Resource;

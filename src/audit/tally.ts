@@ -9,19 +9,20 @@ interface Count {
   identity: Identity | undefined;
   /** Absent when the requests came from several. */
   address: string | undefined;
+  status: number;
   requests: number;
   since: string;
 }
 
-/** Records requests past a rate limit as counts, so that a flood cannot fill the audit store. */
+/** Records requests past a limit of rate or load as counts, so that a flood cannot fill the audit store. */
 export class Tally {
   private counts = new Map<string, Count>();
   private readonly timer = setInterval(() => void this.flush(), PERIOD_MS).unref();
 
   constructor(private readonly trail: Trail) {}
 
-  add(identity: Identity | undefined, address: string | undefined): void {
-    this.merge({ identity, address, requests: 1, since: new Date().toISOString() });
+  add(identity: Identity | undefined, address: string | undefined, status: number): void {
+    this.merge({ identity, address, status, requests: 1, since: new Date().toISOString() });
   }
 
   async close(): Promise<void> {
@@ -30,7 +31,7 @@ export class Tally {
   }
 
   private merge(count: Count): void {
-    const caller = count.identity?.owner ?? '';
+    const caller = `${count.status} ${count.identity?.owner ?? ''}`;
     const earlier = this.counts.get(caller);
     if (!earlier) return void this.counts.set(caller, count);
     earlier.requests += count.requests;
@@ -45,8 +46,8 @@ export class Tally {
     await Promise.all(counts.map((count) => this.record(count).catch(() => this.merge(count))));
   }
 
-  private record({ identity, address, requests, since }: Count): Promise<void> {
-    const reason = `${requests} requests since ${since} were refused past the rate limit`;
-    return this.trail.record({ identity, address, trace: traceOf() }, [{ status: 429, reason }]);
+  private record({ identity, address, status, requests, since }: Count): Promise<void> {
+    const reason = `${requests} requests since ${since} were refused past a limit of rate or load`;
+    return this.trail.record({ identity, address, trace: traceOf() }, [{ status, reason }]);
   }
 }

@@ -1,7 +1,8 @@
+import type { Resource } from '../fhir/json/value.js';
 import { indexOf } from '../search/extract.js';
 import { patientsOf } from '../search/compartment.js';
 import type { SearchParameters } from '../search/parameters.js';
-import type { Commit, Store, Write } from '../store/store.js';
+import type { Commit, Store, Version, Write } from '../store/store.js';
 import { buildEvent, type Access, type Origin } from './event.js';
 
 const NO_CHANGES: Commit = { writes: [], guards: [] };
@@ -12,26 +13,33 @@ export class Trail {
     private readonly store: Store,
     private readonly parameters: SearchParameters,
     private readonly baseUrl: string,
+    private readonly now: () => number = Date.now,
   ) {}
 
   /** Commits an event for each access together with the changes, all or nothing. */
-  record(origin: Origin, accesses: readonly Access[], { writes, guards } = NO_CHANGES): Promise<void> {
+  record(origin: Origin, accesses: readonly Access[], changes = NO_CHANGES): Promise<void> {
     const events = accesses.map((access) => this.eventFor(origin, access));
-    return this.store.commit({ writes: [...writes, ...events], guards });
+    // A request that neither wrote nor showed a version has nothing that an erasure could have overtaken.
+    const epoch = accesses.some(({ versions = [] }) => versions.length > 0) ? changes.epoch : undefined;
+    return this.store.commit({ ...changes, events, epoch });
   }
 
   private eventFor(origin: Origin, access: Access): Write {
-    const time = Date.now();
+    const time = this.now();
     const event = buildEvent(origin, access, this.baseUrl, time);
-    const index = indexOf(event, this.parameters);
-    const patients = patientsOf({ type: 'AuditEvent', id: event.id, index }, this.parameters);
-    const text = JSON.stringify(event);
-    // Reading an event is an access to a patient only when it is about that patient alone. Otherwise each look at the
-    // trail would name every patient that the looks before it named, and events would grow without bound.
-    const concerns = patients.length === 1 ? patients : [];
-    return {
-      version: { type: 'AuditEvent', id: event.id, number: 1, time, method: 'POST', text, patients: concerns },
-      index,
-    };
+    return writeOfEvent(event, { time, method: 'POST', text: JSON.stringify(event) }, this.parameters);
   }
+}
+
+export function writeOfEvent(
+  event: Resource & { id: string },
+  { time, method, text }: Pick<Version, 'time' | 'method' | 'text'>,
+  parameters: SearchParameters,
+): Write {
+  const index = indexOf(event, parameters);
+  const patients = patientsOf({ type: 'AuditEvent', id: event.id, index }, parameters);
+  // Reading an event is an access to a patient only when it is about that patient alone. Otherwise each look at the
+  // trail would name every patient that the looks before it named, and events would grow without bound.
+  const concerns = patients.length === 1 ? patients : [];
+  return { version: { type: 'AuditEvent', id: event.id, number: 1, time, method, text, patients: concerns }, index };
 }

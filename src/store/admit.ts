@@ -7,12 +7,14 @@ export interface Standing {
   numbers: Map<string, number>;
   /** By slot. */
   counters: Map<number, number>;
+  epoch: number;
 }
 
 /** The changes that conflict neither with what is stored nor with one admitted before. Moves `standing` on with them. */
 export function admit(changes: readonly Change[], standing: Standing): Change[] {
   const { numbers, counters } = standing;
-  return changes.filter(({ entries, guards }) => {
+  return changes.filter(({ entries, guards, epoch = Infinity }) => {
+    if (epoch < standing.epoch) return false;
     if (guards.some(({ slot, seen }) => seen !== (counters.get(slot) ?? seen))) return false;
     const raised = new Map<string, number>();
     for (const { version } of entries) {

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { saltedEntryOf } from './batch.js';
 import type { Change, Database } from './database.js';
-import { checkSize, entryOf } from './entry.js';
 import { Conflict } from './errors.js';
 import type { Commit, Guard } from './store.js';
 
@@ -20,11 +20,13 @@ export class Committer {
 
   constructor(private readonly database: Database) {}
 
-  commit({ writes, guards }: Commit): Promise<void> {
+  commit({ writes, guards, events = [], epoch }: Commit): Promise<void> {
     return new Promise((resolve, reject) => {
-      const entries = writes.map(entryOf);
-      entries.forEach(checkSize);
-      this.waiting.push({ change: { entries, guards: oneForEachSlot(guards) }, resolve, reject });
+      const entries = [
+        ...writes.map((write) => saltedEntryOf('version', write)),
+        ...events.map((event) => saltedEntryOf('event', event)),
+      ];
+      this.waiting.push({ change: { entries, guards: oneForEachSlot(guards), epoch }, resolve, reject });
       this.draining ??= this.drain();
     });
   }

@@ -1,4 +1,7 @@
 import type { VersionKey } from '../fhir/reference.js';
+import type { Batch, SaltedEntry } from './batch.js';
+import type { Batches, Stored } from './batches.js';
+import type { Deliveries } from './deliveries.js';
 import type { Entry, Row, Stub } from './entry.js';
 import type { Range } from './order.js';
 import type { Guard, Marks, Version } from './store.js';
@@ -11,8 +14,23 @@ type Soon<T> = T | Promise<T>;
 
 /** A commit, ready to be written. */
 export interface Change {
-  entries: Entry[];
+  entries: SaltedEntry[];
   guards: Guard[];
+  epoch?: number;
+}
+
+/** A batch, sealed or not, with the versions that it stores. */
+export interface Filing {
+  batch: Batch;
+  entries: readonly SaltedEntry[];
+}
+
+/** What one step of an erasure does to a database. */
+export interface Removal {
+  patient: string;
+  state: string;
+  removed: readonly Stored[];
+  filings: readonly Filing[];
 }
 
 /** The current resources of a type within a range of positions, in order: all, or those with one of some ids or keys. */
@@ -40,10 +58,16 @@ export interface HistoryScan extends Range {
 export interface Database {
   /** The most keys that one scan can merge in order. */
   readonly mostKeys: number;
-  /** Durably stores the changes that `admit` lets through, and returns them. */
+  /** Durably stores the changes that `admit` lets through, as one batch, and returns them. */
   write(changes: readonly Change[]): Soon<Change[]>;
-  /** Makes stored versions of one type current, with these values and keys, except where a later one is. */
+  /** Stores batches from another store as they are. */
+  adopt(filings: readonly Filing[]): Soon<void>;
+  /** False, and nothing is done, when the erasure is not open or a version is no longer as it was read. */
+  erase(removal: Removal): Soon<boolean>;
+  /** Makes versions of one type current, with these values and keys, unless a later one is or they have been erased. */
   restate(entries: readonly Entry[]): Soon<void>;
+  /** Drops all that `restate` can derive from the versions. */
+  dropDerived(): Soon<void>;
   /** The first `limit` rows, in any order. A row that has several of the keys may come, and count, once for each. */
   scan(scan: Scan): Soon<Row[]>;
   /** The ids of up to `limit` rows that have a key from `from` to `to`, both included. */
@@ -54,11 +78,30 @@ export interface Database {
   history(scan: HistoryScan): Soon<Stub[]>;
   /** Where the guards of these slots stand. One that was never raised is at 0. */
   counters(slots: readonly number[]): Soon<Map<number, number>>;
+  lease(name: string, holder: string, until: number): Soon<boolean>;
+  readonly batches: BatchTable;
+  readonly erasures: ErasureTable;
+  readonly deliveries: Deliveries;
   readonly marks: Marks;
   readonly settings: Settings;
   /** Whether an error from any of the above is the database's trouble, rather than a fault of this program. */
   isOutage(error: unknown): boolean;
   close(): Soon<void>;
+}
+
+export type BatchTable = Pick<Batches, 'list'> & {
+  [Name in Exclude<keyof Batches, 'list' | 'adopt'>]: (
+    ...args: Parameters<Batches[Name]>
+  ) => Soon<Awaited<ReturnType<Batches[Name]>>>;
+};
+
+export interface ErasureTable {
+  open(): Soon<Map<string, string>>;
+  begin(patient: string, state: string): Soon<void>;
+  finish(patient: string): Soon<void>;
+  epoch(): Soon<number>;
+  /** Returns only when every transaction that saw the old epoch has ended. */
+  raiseEpoch(): Soon<void>;
 }
 
 /** What a store records about itself. */

@@ -2,9 +2,13 @@ import { createHash, randomBytes } from 'node:crypto';
 import type { ResourceKey, VersionKey } from '../fhir/reference.js';
 import type { SearchParameters } from '../search/parameters.js';
 import { EVERYTHING, type Filter, type Query } from '../search/query.js';
+import type { Batches } from './batches.js';
 import { Committer } from './committer.js';
 import type { Database } from './database.js';
-import { StoreUnavailable } from './errors.js';
+import type { Deliveries } from './deliveries.js';
+import { ErasureDesk, type Erasures } from './erasures.js';
+import { Conflict, StoreUnavailable } from './errors.js';
+import { batchesOf, deliveriesOf, erasuresOf } from './facets.js';
 import { gathering } from './gather.js';
 import { rowsAt, versionsAt } from './lookup.js';
 import { countInIndex, countRows } from './planner/count.js';
@@ -21,6 +25,7 @@ const GUARD_SLOTS = 2 ** 20;
 export class Ledger implements Store {
   private readonly committer: Committer;
   private readonly reindexer: Reindexer;
+  private readonly desk: ErasureDesk;
   private closing?: Promise<void>;
 
   private readonly readRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, Infinity));
@@ -35,13 +40,41 @@ export class Ledger implements Store {
     has: (key) => this.attempt(() => this.database.marks.has(digestOf(key).toString('base64url'))),
   };
 
-  constructor(private readonly database: Database) {
+  readonly batches: Batches;
+  readonly erasures: Erasures;
+  readonly deliveries: Deliveries;
+
+  static async open(database: Database): Promise<Ledger> {
+    const ledger = new Ledger(database);
+    await ledger.attempt(() => ledger.desk.refresh());
+    return ledger;
+  }
+
+  private constructor(private readonly database: Database) {
     this.committer = new Committer(database);
     this.reindexer = new Reindexer(database);
+    this.desk = new ErasureDesk(database);
+    const attempt = this.attempt.bind(this);
+    this.batches = batchesOf(database, attempt);
+    this.erasures = erasuresOf(database, this.desk, attempt);
+    this.deliveries = deliveriesOf(database, attempt);
   }
 
   commit(commit: Commit): Promise<void> {
-    return this.attempt(() => this.committer.commit(commit));
+    return this.attempt(async () => {
+      if (this.desk.concerns(commit.writes)) await this.desk.refuseWhileOpen(commit.writes);
+      try {
+        await this.committer.commit(commit);
+      } catch (error) {
+        // It may have been the fence, and then the next attempt needs the new epoch.
+        if (error instanceof Conflict && commit.epoch !== undefined) await this.desk.refresh();
+        throw error;
+      }
+    });
+  }
+
+  lease(name: string, holder: string, milliseconds: number): Promise<boolean> {
+    return this.attempt(() => this.database.lease(name, holder, milliseconds > 0 ? Date.now() + milliseconds : 0));
   }
 
   guard(condition: string): Promise<Guard> {
@@ -107,7 +140,7 @@ export class Ledger implements Store {
     return this.closing;
   }
 
-  private async attempt<T>(action: () => Promise<T>): Promise<T> {
+  private async attempt<T>(action: () => T | Promise<T>): Promise<T> {
     if (this.closing) throw new StoreUnavailable('The store is closed');
     try {
       return await action();

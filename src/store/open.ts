@@ -10,7 +10,7 @@ export interface StoreSettings {
 }
 
 export async function openStore(settings: StoreSettings): Promise<Store> {
-  return new Ledger(await openDatabase(settings));
+  return Ledger.open(await openDatabase(settings));
 }
 
 /** Loads only the driver that it needs. */

@@ -1,6 +1,9 @@
 import type { ResourceKey, VersionKey } from '../fhir/reference.js';
 import type { SearchParameters } from '../search/parameters.js';
 import type { Filter, Index, Position, Query, Visible } from '../search/query.js';
+import type { Batches } from './batches.js';
+import type { Deliveries } from './deliveries.js';
+import type { Erasures } from './erasures.js';
 
 /** One version of a resource. It never changes. */
 export interface Version extends VersionKey {
@@ -24,10 +27,14 @@ export interface Guard {
   seen: number;
 }
 
-/** What one request stores, all or nothing. Its AuditEvents are among the writes. */
+/** What one request stores, all or nothing. */
 export interface Commit {
   writes: Write[];
   guards: Guard[];
+  /** The server's own record of the request, which unlike its writes is not a change to tell anyone about. */
+  events?: Write[];
+  /** `erasures.epoch` from before the request's first read. */
+  epoch?: number;
 }
 
 export interface Page {
@@ -71,8 +78,8 @@ export interface Progress {
 /** Every method rejects with `StoreUnavailable` when the database cannot be reached or written. */
 export interface Store {
   /**
-   * Resolves once durable. Rejects with `Conflict` when a resource has reached a version's number already or a guard
-   * has moved, and with a `Refusal` when a version is too large.
+   * Resolves once durable. Rejects with `Conflict` when a resource has reached a version's number already, or a guard
+   * or the epoch has moved; and with a `Refusal` when a version is too large, or about a patient who is being erased.
    */
   commit(commit: Commit): Promise<void>;
   /** The guard for a condition. Take it before searching for the condition, and commit with it. */
@@ -86,6 +93,11 @@ export interface Store {
   search(query: Query, paging: Paging, pending?: readonly Write[]): Promise<Page>;
   count(query: Query, pending?: readonly Write[]): Promise<number>;
   readonly marks: Marks;
+  readonly batches: Batches;
+  readonly erasures: Erasures;
+  readonly deliveries: Deliveries;
+  /** Takes or renews a lease, unless another holder has it. 0 milliseconds gives it up. */
+  lease(name: string, holder: string, milliseconds: number): Promise<boolean>;
   /** 32 random bytes, made on first use and the same for every process on this store. */
   secret(name: string): Promise<Uint8Array>;
   /**

@@ -43,7 +43,7 @@ beforeAll(async () => {
   const writes = versions.map(({ resource, ...when }) => write(resource, when));
   for (const kind of stores) {
     const settings = kind.fresh();
-    const store = new Ledger(await openDatabase(settings));
+    const store = await Ledger.open(await openDatabase(settings));
     await save(store, ...writes);
     loaded.set(kind, { settings, store });
   }

@@ -1,4 +1,4 @@
-import type { Settings } from '../database.js';
+import type { Database, Settings } from '../database.js';
 import type { Marks } from '../store.js';
 import { isDuplicate, type Collections } from './collections.js';
 import { timed } from './timeout.js';
@@ -36,4 +36,17 @@ export function mongoSettings({ settings }: Collections): Settings {
       return before?.value ?? value;
     }),
   };
+}
+
+export function mongoLeases({ leases }: Collections): Database['lease'] {
+  return timed(async (_id: string, holder: string, until: number) => {
+    try {
+      const free = { _id, $or: [{ holder }, { until: { $lte: Date.now() } }] };
+      await leases.updateOne(free, { $set: { holder, until } }, { upsert: true });
+      return true;
+    } catch (error) {
+      if (isDuplicate(error)) return false;
+      throw error;
+    }
+  });
 }

@@ -1,10 +1,14 @@
 import { MongoClient, MongoError } from 'mongodb';
 import { checkFormat, FORMAT, type Database } from '../database.js';
 import { StoreUnavailable } from '../errors.js';
+import { mongoBatches } from './batches.js';
 import { Collections } from './collections.js';
-import { mongoMarks, mongoSettings } from './notes.js';
+import { mongoDeliveries } from './deliveries.js';
+import { mongoErasures } from './erasures.js';
+import { mongoLeases, mongoMarks, mongoSettings } from './notes.js';
 import { MongoReader } from './reader.js';
 import { timed, TIMEOUT_MILLISECONDS } from './timeout.js';
+import { APP_NAME, Transactions } from './transactions.js';
 import { MongoWriter } from './writer.js';
 
 const DEFAULT_DATABASE = 'careledger';
@@ -18,6 +22,7 @@ const STANDALONE =
 
 export async function openMongo(url: string): Promise<Database> {
   const client = new MongoClient(url, {
+    appName: APP_NAME,
     // How soon a server that has come back, or become the primary, is noticed.
     heartbeatFrequencyMS: 2000,
     // These free what an operation still holds after `timed` has given up on it.
@@ -50,10 +55,14 @@ async function prepare(client: MongoClient, name: string | undefined): Promise<D
   await collections.createIndexes();
 
   const reader = new MongoReader(collections);
-  const writer = new MongoWriter(client, collections);
+  const transactions = new Transactions(client);
+  const writer = new MongoWriter(transactions, collections);
   return {
     mostKeys: MOST_KEYS,
     write: timed(writer.write.bind(writer)),
+    adopt: timed(writer.adopt.bind(writer)),
+    erase: timed(writer.erase.bind(writer)),
+    dropDerived: writer.dropDerived.bind(writer),
     restate: timed(writer.restate.bind(writer)),
     counters: timed(writer.counters.bind(writer)),
     scan: timed(reader.scan.bind(reader)),
@@ -61,6 +70,10 @@ async function prepare(client: MongoClient, name: string | undefined): Promise<D
     tally: timed(reader.tally.bind(reader)),
     versions: timed(reader.versions.bind(reader)),
     history: timed(reader.history.bind(reader)),
+    lease: mongoLeases(collections),
+    batches: mongoBatches(collections),
+    erasures: mongoErasures(collections, transactions),
+    deliveries: await mongoDeliveries(client, db),
     marks: mongoMarks(collections),
     settings,
     isOutage: (error) => error instanceof MongoError || error instanceof StoreUnavailable,

@@ -85,6 +85,6 @@ function within({ above, below }: Range) {
   return { $gt: above, $lt: below };
 }
 
-function versionOf({ type, id, number, time, method, text, patients }: Version): Version {
+export function versionOf({ type, id, number, time, method, text, patients }: Version): Version {
   return { type, id, number, time, method, text, patients };
 }

@@ -1,4 +1,4 @@
-import type { Settings } from '../database.js';
+import type { Database, Settings } from '../database.js';
 import { gathering } from '../gather.js';
 import type { Marks } from '../store.js';
 import type { Connection } from './connection.js';
@@ -38,4 +38,12 @@ export function sqliteSettings(connection: Connection): Settings {
       return statement('SELECT name, value FROM settings WHERE name = ?').get(name)?.value ?? value;
     },
   };
+}
+
+export function sqliteLeases(connection: Connection): Database['lease'] {
+  const statement = connection.statements();
+  const sql = `
+    INSERT INTO leases VALUES (@name, @holder, @until)
+    ON CONFLICT DO UPDATE SET holder = @holder, until = @until WHERE holder = @holder OR until <= @now`;
+  return (name, holder, until) => statement(sql).run({ name, holder, until, now: Date.now() }).changes > 0;
 }

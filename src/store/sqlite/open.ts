@@ -1,15 +1,16 @@
 import { appendFileSync, existsSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import { checkFormat, FORMAT, type Database } from '../database.js';
+import { embeddedFile } from '../embedded.js';
+import { SqliteBatches } from './batches.js';
 import { Connection } from './connection.js';
-import { sqliteMarks, sqliteSettings } from './notes.js';
+import { sqliteDeliveries } from './deliveries.js';
+import { SqliteErasures } from './erasures.js';
+import { sqliteLeases, sqliteMarks, sqliteSettings } from './notes.js';
 import { SqliteReader } from './reader.js';
 import { SCHEMA } from './schema.js';
 import { SqliteWriter } from './writer.js';
-
-const FILE = 'careledger.sqlite';
 
 /** How long to wait for another process's write. The whole process waits, so it is short. */
 const BUSY_MILLISECONDS = 5000;
@@ -32,10 +33,14 @@ const OUTAGE = /^SQLITE_(BUSY|LOCKED|FULL|IOERR|CANTOPEN|READONLY|NOMEM|PROTOCOL
 export async function openSqlite(folder: string): Promise<Database> {
   const connection = await connect(folder);
   const reader = new SqliteReader(connection);
-  const writer = new SqliteWriter(connection);
+  const erasures = new SqliteErasures(connection);
+  const writer = new SqliteWriter(connection, erasures);
   return {
     mostKeys: Infinity,
     write: writer.write.bind(writer),
+    adopt: writer.adopt.bind(writer),
+    erase: writer.erase.bind(writer),
+    dropDerived: writer.dropDerived.bind(writer),
     restate: writer.restate.bind(writer),
     counters: writer.counters.bind(writer),
     scan: reader.scan.bind(reader),
@@ -43,6 +48,10 @@ export async function openSqlite(folder: string): Promise<Database> {
     tally: reader.tally.bind(reader),
     versions: reader.versions.bind(reader),
     history: reader.history.bind(reader),
+    lease: sqliteLeases(connection),
+    batches: new SqliteBatches(connection),
+    erasures,
+    deliveries: sqliteDeliveries(connection),
     marks: sqliteMarks(connection),
     settings: sqliteSettings(connection),
     isOutage: (error) => !connection.handle.open || (error instanceof Sqlite.SqliteError && OUTAGE.test(error.code)),
@@ -51,7 +60,7 @@ export async function openSqlite(folder: string): Promise<Database> {
 }
 
 async function connect(folder: string): Promise<Connection> {
-  const file = join(folder, FILE);
+  const file = embeddedFile(folder);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   // SQLite gives its log the permissions of this file. Closing a file drops the process's locks on it, hence the check.
   if (!existsSync(file)) appendFileSync(file, '', { mode: 0o600 });

@@ -6,7 +6,7 @@ import type { Version } from '../store.js';
 import type { Connection } from './connection.js';
 import { tablesOf } from './schema.js';
 
-type StoredVersion = Omit<Version, 'patients'> & { patients: string };
+export type StoredVersion = Omit<Version, 'patients'> & { patients: string };
 type FullRow = StoredRow & (StoredVersion | { text: null });
 
 // Each LIMIT has a plus, because SQLite plans a statement again whenever a bare parameter there is bound.
@@ -94,6 +94,6 @@ function positionsSql({ type, ids, keys, descending }: Scan): string {
     ORDER BY position ${descending ? 'DESC' : 'ASC'} LIMIT +@limit`;
 }
 
-function versionOf({ type, id, number, time, method, patients, text }: StoredVersion): Version {
+export function versionOf({ type, id, number, time, method, patients, text }: StoredVersion): Version {
   return { type, id, number, time, method, text, patients: patients === '' ? [] : patients.split(' ') };
 }

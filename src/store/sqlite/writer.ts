@@ -1,17 +1,23 @@
-import { referenceTo, type ResourceKey } from '../../fhir/reference.js';
+import { referenceTo, type ResourceKey, type VersionKey } from '../../fhir/reference.js';
 import { admit } from '../admit.js';
-import type { Change } from '../database.js';
+import { batchOf, hasChanges, removalsIn, type SaltedEntry } from '../batch.js';
+import type { Change, Filing, Removal } from '../database.js';
 import { Row, type Entry, type StoredRow } from '../entry.js';
 import { keysOf } from '../keys.js';
+import type { Version } from '../store.js';
 import type { Connection } from './connection.js';
-import { AUDIT, tablesOf } from './schema.js';
+import type { SqliteErasures } from './erasures.js';
+import { AUDIT, DERIVED_SCHEMA, tablesOf } from './schema.js';
 
-const INSERT_VERSION = `
-  INSERT INTO versions (type, id, number, time, method, sequence, size, patients, text) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const VERSION = 'type, id, number, time, method, sequence, size, patients, batch, salt, text';
+const INSERT_VERSION = `INSERT INTO versions (${VERSION}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const INSERT_EVENT = `INSERT INTO audit (${VERSION}, position, "values") VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
 
-const INSERT_EVENT = `
-  INSERT INTO audit (type, id, number, time, method, sequence, size, patients, text, position, "values")
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+const INSERT_BATCH = `
+  INSERT INTO batches (id, time, size, changes, warrant, items, first, last, link, checkpoint)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+
+const AT_KEY = 'WHERE type = @type AND id = @id AND number = @number';
 
 const INSERT_CURRENT = 'INSERT INTO current (type, id, number, position, size, "values") VALUES (?, ?, ?, ?, ?, ?)';
 
@@ -22,7 +28,10 @@ export class SqliteWriter {
   private readonly rows;
   private readonly guards;
 
-  constructor(private readonly connection: Connection) {
+  constructor(
+    private readonly connection: Connection,
+    private readonly erasures: SqliteErasures,
+  ) {
     this.command = connection.statements();
     this.rows = connection.statements<StoredRow>();
     this.guards = connection.statements<{ counter: number }>();
@@ -33,22 +42,43 @@ export class SqliteWriter {
       const versions = changes.flatMap(({ entries }) => entries.map(({ version }) => version));
       const numbers = new Map(versions.map((key) => [referenceTo(key), this.rowAt(key)?.number ?? 0]));
       const counters = this.counters(changes.flatMap(({ guards }) => guards.map(({ slot }) => slot)));
-      const admitted = admit(changes, { numbers, counters });
-      for (const { entries, guards } of admitted) {
-        for (const entry of entries) this.append(entry);
-        for (const { slot } of guards) this.command(RAISE_GUARD).run(slot);
-      }
+      const admitted = admit(changes, { numbers, counters, epoch: this.erasures.epoch() });
+      const entries = admitted.flatMap((change) => change.entries);
+      if (entries.length > 0) this.file({ batch: batchOf(entries), entries });
+      for (const { slot } of admitted.flatMap(({ guards }) => guards)) this.command(RAISE_GUARD).run(slot);
       return admitted;
+    });
+  }
+
+  adopt(filings: readonly Filing[]): void {
+    this.connection.transact(() => filings.forEach((filing) => this.file(filing)));
+  }
+
+  erase({ patient, state, removed, filings }: Removal): boolean {
+    return this.connection.transact(() => {
+      if (!removed.every(({ version }) => this.holds(version))) return false;
+      if (this.command('UPDATE erasures SET state = ? WHERE patient = ?').run(state, patient).changes === 0)
+        return false;
+      for (const { version } of removed) this.remove(version);
+      for (const filing of filings) this.file(filing);
+      return true;
     });
   }
 
   restate(entries: readonly Entry[]): void {
     this.connection.transact(() => {
-      for (const entry of entries) {
+      for (const entry of entries.filter(({ version }) => this.holds(version))) {
         const row = this.rowAt(entry.version);
         if ((row?.number ?? 0) <= entry.version.number) this.makeCurrent(entry, row);
       }
     });
+  }
+
+  dropDerived(): void {
+    const drops = ['current', 'current_keys', 'audit_keys'].map((table) => `DROP TABLE IF EXISTS ${table};`);
+    // An event keeps its row, under a position that no search reaches.
+    const resets = `UPDATE audit SET position = '!' || id, "values" = '[]';`;
+    this.connection.transact(() => this.connection.handle.exec([...drops, DERIVED_SCHEMA, resets].join('')));
   }
 
   counters(slots: readonly number[]): Map<number, number> {
@@ -56,9 +86,31 @@ export class SqliteWriter {
     return new Map(slots.map((slot) => [slot, statement.get(slot)?.counter ?? 0]));
   }
 
-  private append(entry: Entry): void {
+  private file({ batch, entries }: Filing): void {
+    const { id, time, size, warrant, items, seal } = batch;
+    const place = [seal?.first, seal?.last, seal?.link, seal?.checkpoint];
+    this.command(INSERT_BATCH).run(id, time, size, Number(hasChanges(batch)), warrant, items, place);
+    for (const digest of removalsIn(batch)) this.command('INSERT INTO removals VALUES (?, ?)').run(digest, id);
+    for (const entry of entries) this.append(entry, id);
+  }
+
+  /** Whether a version that was read earlier is still there, and not rewritten. */
+  private holds(version: Version): boolean {
+    const sql = `SELECT 1 FROM ${tablesOf(version.type).versions} ${AT_KEY} AND text = @text`;
+    return this.rows(sql).get({ ...version }) !== undefined;
+  }
+
+  private remove({ type, id, number }: VersionKey): void {
+    const row = this.rowAt({ type, id });
+    if (row?.number === number) this.removeKeys(row);
+    const { current, versions } = tablesOf(type);
+    for (const table of [current, versions]) this.command(`DELETE FROM ${table} ${AT_KEY}`).run({ type, id, number });
+  }
+
+  private append(entry: SaltedEntry, batch: string): void {
     const { type, id, number, time, method, patients, text } = entry.version;
-    const version = [type, id, number, time, method, entry.sequence, entry.size, patients.join(' '), text];
+    const { sequence, size, salt } = entry;
+    const version = [type, id, number, time, method, sequence, size, patients.join(' '), batch, salt, text];
     if (tablesOf(type) === AUDIT) {
       this.command(INSERT_EVENT).run(version, entry.position, entry.values);
       this.addKeys(entry);
@@ -70,16 +122,20 @@ export class SqliteWriter {
 
   private makeCurrent(entry: Entry, replaced: Row | undefined): void {
     const { type, id, number } = entry.version;
-    const { current, keys } = tablesOf(type);
+    const { current } = tablesOf(type);
     if (replaced) {
-      const remove = this.command(`DELETE FROM ${keys} WHERE type = ? AND key = ? AND position = ?`);
-      for (const key of keysOf(type, replaced.index)) remove.run(type, key, replaced.position);
+      this.removeKeys(replaced);
       const sql = `UPDATE ${current} SET number = ?, position = ?, size = ?, "values" = ? WHERE type = ? AND id = ?`;
       this.command(sql).run(number, entry.position, entry.size, entry.values, type, id);
     } else {
       this.command(INSERT_CURRENT).run(type, id, number, entry.position, entry.size, entry.values);
     }
     this.addKeys(entry);
+  }
+
+  private removeKeys({ type, index, position }: Row): void {
+    const remove = this.command(`DELETE FROM ${tablesOf(type).keys} WHERE type = ? AND key = ? AND position = ?`);
+    for (const key of keysOf(type, index)) remove.run(type, key, position);
   }
 
   private addKeys({ version: { type }, keys, position }: Entry): void {

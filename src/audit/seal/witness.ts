@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Batches } from '../../store/batches.js';
+import type { StoreSettings } from '../../store/open.js';
+import { replaceFile } from './keyring.js';
+import { readCheckpoint, type Checkpoint } from './tokens.js';
+
+/**
+ * The latest checkpoint that this data folder has seen of a store. It is kept outside the database, so whoever cuts
+ * the trail short there, or signs it anew, leaves a trail that no longer passes through it.
+ */
+export class Witness {
+  readonly file: string;
+
+  constructor({ data, url }: StoreSettings) {
+    this.file = join(data, 'checkpoints', `${url === undefined ? 'embedded' : nameOf(url)}.jwt`);
+  }
+
+  async seen(): Promise<Checkpoint | undefined> {
+    return existsSync(this.file) ? readCheckpointFile(this.file) : undefined;
+  }
+
+  /** Moves on to a later checkpoint, unless the trail has lost the one before: that stays, as the evidence. */
+  async advance(batches: Batches, token: string): Promise<void> {
+    const [seen, latest] = await Promise.all([this.seen(), readCheckpoint(token)]);
+    if (seen && (await batches.head(seen.sequence))?.seal.link !== seen.link) {
+      throw new Error(`The audit trail no longer passes through the checkpoint in ${this.file}; run "audit verify"`);
+    }
+    if (latest && latest.sequence > (seen?.sequence ?? 0)) await replaceFile(this.file, `${token}\n`);
+  }
+}
+
+export async function readCheckpointFile(file: string): Promise<Checkpoint> {
+  const checkpoint = await readCheckpoint((await readFile(file, 'utf8')).trim());
+  if (!checkpoint) throw new Error(`${file} is not a signed checkpoint; "careledger audit checkpoint" prints one`);
+  return checkpoint;
+}
+
+/** The hosts and the database, without the credentials and options, which can change while the store stays. */
+function nameOf(url: string): string {
+  const place = url.replace(/^[^/]*\/\/([^/]*@)?/, '').replace(/\/?(\?.*)?$/, '');
+  return `mongodb-${createHash('sha256').update(place).digest('hex').slice(0, 12)}`;
+}

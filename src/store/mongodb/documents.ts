@@ -1,0 +1,21 @@
+import { Timestamp } from 'mongodb';
+import { referenceTo, versionReference } from '../../fhir/reference.js';
+import { hasChanges, type Batch } from '../batch.js';
+import type { Entry } from '../entry.js';
+import type { BatchDocument, CurrentDocument, VersionDocument } from './collections.js';
+
+/** MongoDB replaces this with its own clock, which orders batches whatever the clocks of their processes say. */
+const ON_ARRIVAL = new Timestamp({ t: 0, i: 0 });
+
+export function versionDocument({ version, sequence, size }: Entry): VersionDocument {
+  return { _id: versionReference(version), ...version, sequence, size };
+}
+
+export function currentDocument({ version, position, sequence, size, values, keys }: Entry): CurrentDocument {
+  return { _id: referenceTo(version), ...version, position, sequence, size, values, keys };
+}
+
+export function batchDocument(batch: Batch): BatchDocument {
+  const { id, seal = { arrival: ON_ARRIVAL }, ...fields } = batch;
+  return { _id: id, ...fields, ...seal, changes: hasChanges(batch) || undefined };
+}

@@ -1,0 +1,43 @@
+import { randomInt } from 'node:crypto';
+import type { ClientSession } from 'mongodb';
+import type { ErasureTable } from '../database.js';
+import type { Collections } from './collections.js';
+import { timed } from './timeout.js';
+import type { Transactions } from './transactions.js';
+
+/**
+ * A transaction that only read the epoch could still commit after it was raised, so each writes to a copy of it. With
+ * this many copies, two processes seldom pick the same one.
+ */
+const LANES = 128;
+
+/** The epoch, which now cannot be raised until this transaction ends. */
+export async function holdEpoch({ fence }: Collections, session: ClientSession): Promise<number> {
+  const lane = await fence.findOneAndUpdate(
+    { _id: randomInt(LANES) },
+    { $inc: { uses: 1 } },
+    { upsert: true, session },
+  );
+  return lane?.epoch ?? 0;
+}
+
+export function mongoErasures({ erasures, fence }: Collections, transactions: Transactions): ErasureTable {
+  const epoch = async () => (await fence.findOne({}, { sort: { epoch: -1 } }))?.epoch ?? 0;
+  return {
+    open: timed(async () => new Map((await erasures.find().toArray()).map(({ _id, state }) => [_id, state]))),
+    begin: timed(async (_id: string, state: string) => {
+      await erasures.updateOne({ _id }, { $setOnInsert: { state } }, { upsert: true });
+    }),
+    epoch: timed(epoch),
+    raiseEpoch: timed(async () => {
+      const update = { $max: { epoch: (await epoch()) + 1 } };
+      const lanes = Array.from({ length: LANES }, (_, _id) => ({
+        updateOne: { filter: { _id }, update, upsert: true },
+      }));
+      await transactions.outwait(fence.bulkWrite(lanes));
+    }),
+    finish: timed(async (_id: string) => {
+      await transactions.outwait(erasures.deleteOne({ _id }));
+    }),
+  };
+}

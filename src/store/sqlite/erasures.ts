@@ -1,0 +1,56 @@
+import { dirname } from 'node:path';
+import type { ErasureTable } from '../database.js';
+import { StoreUnavailable } from '../errors.js';
+import type { Connection } from './connection.js';
+
+export class SqliteErasures implements ErasureTable {
+  private readonly erasures;
+  private readonly numbers;
+
+  constructor(private readonly connection: Connection) {
+    this.erasures = connection.statements<{ patient: string; state: string }>();
+    this.numbers = connection.statements<{ epoch?: number; busy?: number }>();
+  }
+
+  open(): Map<string, string> {
+    const open = this.erasures('SELECT patient, state FROM erasures').all();
+    return new Map(open.map(({ patient, state }) => [patient, state]));
+  }
+
+  begin(patient: string, state: string): void {
+    this.erasures('INSERT OR IGNORE INTO erasures VALUES (?, ?)').run(patient, state);
+  }
+
+  epoch(): number {
+    return this.numbers('SELECT epoch FROM fence').get()?.epoch ?? 0;
+  }
+
+  raiseEpoch(): void {
+    this.numbers('UPDATE fence SET epoch = epoch + 1').run();
+  }
+
+  finish(patient: string): void {
+    this.rewriteFile();
+    // The log still has the pages as they were. It can be emptied only when no other process is reading from it.
+    if (this.numbers('PRAGMA wal_checkpoint(TRUNCATE)').get()?.busy !== 0) {
+      throw new StoreUnavailable('Another process is reading the write-ahead log');
+    }
+    this.erasures('DELETE FROM erasures WHERE patient = ?').run(patient);
+  }
+
+  /**
+   * `secure_delete` overwrites a row where it stands, but not the copies that were left in the unused part of a page
+   * when it was moved earlier. The working copy is as large as the database, so it goes to a file in the data folder.
+   */
+  private rewriteFile(): void {
+    const { handle } = this.connection;
+    handle.pragma(`temp_store_directory = '${dirname(handle.name).replaceAll("'", "''")}'`);
+    handle.pragma('temp_store = FILE');
+    try {
+      handle.exec('VACUUM');
+    } finally {
+      handle.pragma('temp_store = MEMORY');
+      handle.pragma("temp_store_directory = ''");
+    }
+  }
+}
