@@ -8,6 +8,7 @@ const node = (...args) => execFileSync(process.execPath, args, { stdio: ['ignore
 whenChanged(['src', 'tsconfig.json', 'package-lock.json'], 'dist', () => {
   console.error('Compiling…');
   node('node_modules/typescript/bin/tsc');
+  node('scripts/build-console.js');
   chmodSync('dist/cli/main.js', 0o755);
 });
 

@@ -1,0 +1,93 @@
+import type { Access, Item } from './access.js';
+import { formatNumber } from './format.js';
+
+const ANONYMOUS = 'urn:careledger:anonymous';
+
+/** For each interaction, and each action of an event that states none: what was done, and what was tried. */
+const VERBS = new Map<string | undefined, [done: string, tried: string]>([
+  ['read', ['Opened', 'open']],
+  ['vread', ['Opened a version of', 'open a version of']],
+  ['search', ['Searched', 'search']],
+  ['history', ['Opened the history of', 'open the history of']],
+  ['create', ['Added', 'add']],
+  ['update', ['Saved', 'save']],
+  ['patch', ['Changed', 'change']],
+  ['delete', ['Deleted', 'delete']],
+  ['batch', ['Sent a batch', 'send a batch']],
+  ['transaction', ['Sent a transaction', 'send a transaction']],
+  ['R', ['Opened', 'open']],
+  ['C', ['Added', 'add']],
+  ['U', ['Saved', 'save']],
+  ['D', ['Deleted', 'delete']],
+]);
+
+/** What a care network calls them. Other types keep their FHIR names. */
+const NOUNS = new Map([
+  ['Patient', 'patient record'],
+  ['Practitioner', 'practitioner record'],
+  ['RelatedPerson', 'carer record'],
+  ['CareTeam', 'care team'],
+  ['Organization', 'organization'],
+  ['CommunicationRequest', 'thread'],
+  ['Communication', 'message'],
+  ['Task', 'task'],
+  ['Observation', 'observation'],
+  ['Subscription', 'subscription'],
+  ['AuditEvent', 'audit event'],
+]);
+
+const ROLES = new Map([
+  ['practitioner', 'Practitioner'],
+  ['related-person', 'Carer'],
+  ['patient', 'Patient'],
+  ['system', 'System'],
+  ['auditor', 'Auditor'],
+  ['admin', 'Administrator'],
+  ['RelatedPerson', 'Carer'],
+]);
+
+export const OUTCOME_LABELS = {
+  allowed: 'Allowed',
+  refused: 'Refused',
+  failed: 'Server fault',
+  unstated: 'Not stated',
+};
+
+/** Such as "Opened a thread". It has no ids and no search terms, so it tells nothing of another patient. */
+export function describeAccess(access: Access): string {
+  const { interaction, action, outcome, query, items } = access;
+  const operation = interaction === 'operation' ? /(?:^|\/)(\$[\w-]+)(?:\?|$)/.exec(query ?? '')?.[1] : undefined;
+  const [done, tried] = VERBS.get(interaction) ?? VERBS.get(action) ?? ['Ran', 'run'];
+  const verb = outcome === 'refused' || outcome === 'failed' ? `Tried to ${tried}` : done;
+  if (done === 'Ran') return `${verb} ${operation ?? 'a request'}`;
+  if (interaction === 'batch' || interaction === 'transaction') return verb;
+  if (interaction !== 'search') return `${verb} ${describeItems(items)}`;
+  const type = /^[A-Z][A-Za-z]+(?=\/_search|\?|$)/.exec(query ?? '')?.[0];
+  return `${verb} ${type === undefined ? 'records' : `${nounFor(type)}s`}`;
+}
+
+export function describeResults({ interaction, outcome, items }: Access): string | undefined {
+  if (interaction !== 'search' || outcome !== 'allowed') return undefined;
+  return items.length === 0 ? 'Nothing returned' : `${formatNumber(items.length)} returned`;
+}
+
+/** A token's role, or else the type of the caller's record. */
+export function describeRole(role: string): string {
+  return ROLES.get(role) ?? role;
+}
+
+export function describeSystem(identifier: string): string {
+  return identifier === ANONYMOUS || identifier === '' ? 'Unknown caller' : identifier;
+}
+
+function describeItems(items: Item[]): string {
+  const types = new Set(items.map(({ type }) => type));
+  const [type] = types;
+  if (type === undefined || types.size > 1) return 'records';
+  const noun = nounFor(type);
+  return items.length > 1 ? `${noun}s` : `${/^[aeiou]/i.test(noun) ? 'an' : 'a'} ${noun}`;
+}
+
+function nounFor(type: string): string {
+  return NOUNS.get(type) ?? `${type} record`;
+}
