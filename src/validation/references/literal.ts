@@ -5,8 +5,8 @@ import type { Model } from '../../fhir/model.js';
 import { parseReference } from '../../fhir/reference.js';
 
 /** The resource type in a RESTful URL. Any other URL may point at anything. */
-export function typeInUrl(reference: string | undefined, { resourceTypes }: Model): string | undefined {
-  const type = reference === undefined ? undefined : parseReference(reference)?.type;
+export function typeInUrl(reference: string, { resourceTypes }: Model): string | undefined {
+  const type = parseReference(reference)?.type;
   return type !== undefined && resourceTypes.has(type) ? type : undefined;
 }
 
@@ -18,5 +18,8 @@ export function declaredType(reference: Node): string | undefined {
 
 /** The type of a Reference's target, as far as the Reference itself tells. */
 export function typeNamedBy(reference: Node, model: Model): string | undefined {
-  return typeInUrl(asString(holderOf(reference)?.reference), model) ?? declaredType(reference);
+  const url = asString(holderOf(reference)?.reference) ?? '';
+  // Nearly every reference is relative, and then its first step is all that needs reading.
+  const first = url.slice(0, Math.max(url.indexOf('/'), 0));
+  return model.resourceTypes.has(first) ? first : (typeInUrl(url, model) ?? declaredType(reference));
 }
