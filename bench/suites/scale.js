@@ -63,7 +63,7 @@ function queriesOn(store, parameters) {
     name,
     async (n) => {
       const [type, criteria] = urlFor(n).split('?');
-      const request = { types: [type], pairs: [...new URLSearchParams(criteria)], lenient: false, visible };
+      const request = { types: [type], pairs: [...new URLSearchParams(criteria)], lenient: false };
       const { query, count } = await parseSearch(request, parameters);
       return store.search(query, { count });
     },

@@ -10,6 +10,12 @@ export function unreadable(syntax: keyof typeof RULES, cause: string, text: stri
   return refuse(400, 'structure', `Not valid ${syntax} ${at(position)}: ${cause}`, { rule: RULES[syntax], position });
 }
 
+/** For text that may be well-formed, but is past a limit. */
+export function excessive(syntax: keyof typeof RULES, cause: string, text: string, offset: number): Refusal {
+  const position = positionsIn(text)(offset);
+  return refuse(413, 'too-costly', `${syntax} ${at(position)}: ${cause}`, { rule: RULES[syntax], position });
+}
+
 /** An issue in a text that is itself part of a file, and starts on the given line of it. */
 export function startingOnLine(line: number, issue: Issue): Issue {
   const within = issue.position ?? { line: 1, column: 1 };

@@ -6,8 +6,8 @@ import { indexOf } from './extract.js';
 import { isAbsolute, namesOf } from './links.js';
 import type { Parameter } from './parameter.js';
 import type { SearchParameters } from './parameters.js';
-import { allOf, anyOf, NOTHING, oneOf, restrict, withValue } from './query.js';
-import type { Filter, Indexed, Query, Visible } from './query.js';
+import { allOf, anyOf, NOTHING, oneOf, withValue } from './query.js';
+import type { Filter, Indexed, Query } from './query.js';
 
 /** An `_include` or `_revinclude`: https://hl7.org/fhir/R4/search.html#include */
 export interface Include {
@@ -25,7 +25,7 @@ export interface Include {
 export interface Included {
   /** Resources on this server, some in a particular version. Each has yet to be read as the caller. */
   targets: Target[];
-  /** Finds the rest, limited to what is visible: what refers to the resources, and what they name by canonical URL. */
+  /** Finds the rest: what refers to the resources, and what they name by canonical URL. */
   query: Query;
 }
 
@@ -44,12 +44,11 @@ export function parseInclude(key: string, text: string, parameters: SearchParame
   return { ...include, source, name: name === '*' ? undefined : name, target };
 }
 
-export async function includedBy(
+export function includedBy(
   includes: readonly Include[],
   resources: readonly Resource[],
-  visible: Visible,
   parameters: SearchParameters,
-): Promise<Included> {
+): Included {
   const indexed = resources.map((resource) => ({
     type: resource.resourceType,
     id: typeof resource.id === 'string' ? resource.id : '',
@@ -63,7 +62,7 @@ export async function includedBy(
   const filters = new Map<string, Filter>();
   for (const type of new Set(searches.map(([type]) => type))) {
     const wanted = anyOf(searches.flatMap(([searched, filter]) => (searched === type ? [filter] : [])));
-    if (wanted !== NOTHING) filters.set(type, await restrict(type, wanted, visible));
+    if (wanted !== NOTHING) filters.set(type, wanted);
   }
   return { targets: localTargets(links), query: { filters } };
 }

@@ -2,7 +2,7 @@ import { refuse } from '../fhir/refusal.js';
 import { Criteria } from './criteria.js';
 import { UnknownParameter, unknownType } from './errors.js';
 import { RESULT_PARAMETERS, type SearchParameters } from './parameters.js';
-import { allOf, restrict, type Filter, type Query, type Visible } from './query.js';
+import { allOf, type Filter, type Query } from './query.js';
 import { Shape } from './shape.js';
 import { storedValueSets, type FindFirst } from './value-sets.js';
 
@@ -14,18 +14,17 @@ export interface SearchRequest {
   pairs: readonly Pair[];
   /** Leave out unknown parameters, rather than refuse them. */
   lenient: boolean;
-  visible: Visible;
   /** Lets `:in` name a stored ValueSet. Without it only the loaded ones are known. */
   findFirst?: FindFirst;
 }
 
-export interface Search extends Pick<Shape, 'includes' | 'count' | 'total' | 'summary' | 'elements'> {
+export interface Search extends Pick<Shape, 'includes' | 'count' | 'total'> {
   query: Query;
   /** The pairs that had an effect, for the self link. */
   used: Pair[];
 }
 
-/** https://hl7.org/fhir/R4/search.html */
+/** https://hl7.org/fhir/R4/search.html. It knows nothing of who asks: see `restrict`. */
 export async function parseSearch(request: SearchRequest, parameters: SearchParameters): Promise<Search> {
   const pairs = request.pairs.filter(([, value]) => value !== '');
   const types = chooseTypes(request.types, pairs);
@@ -52,17 +51,12 @@ export async function parseSearch(request: SearchRequest, parameters: SearchPara
     }
   });
 
-  const filters = new Map<string, Filter>();
-  for (const { type, parts } of readers) filters.set(type, await restrict(type, allOf(parts), request.visible));
-  const { sort, includes, total, summary, elements } = shape;
-  const count = summary === 'count' ? 0 : shape.count;
-  return { query: { filters, sort }, includes, count, total, summary, elements, used };
+  const filters = new Map(readers.map(({ type, parts }) => [type, allOf(parts)]));
+  const { sort, includes, total, count } = shape;
+  return { query: { filters, sort }, includes, count, total, used };
 }
 
-/**
- * A condition, a policy's rule or a subscription's criteria. Nothing is left out, as that would widen the match.
- * It knows nothing of who asks: see `restrict`.
- */
+/** A condition, a policy's rule or a subscription's criteria. Nothing is left out, as that would widen the match. */
 export function parseFilter(type: string, pairs: readonly Pair[], parameters: SearchParameters): Filter {
   const criteria = new Criteria(parameters);
   return allOf(

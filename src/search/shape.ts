@@ -6,28 +6,31 @@ import type { SearchParameters } from './parameters.js';
 import type { SortKey } from './query.js';
 
 const TOTALS = ['none', 'estimate', 'accurate'] as const;
-const SUMMARIES = ['true', 'text', 'data', 'count', 'false'] as const;
 
 /** The result parameters of one search: https://hl7.org/fhir/R4/search.html#return */
 export class Shape {
   readonly sort: SortKey[] = [];
   readonly includes: Include[] = [];
-  /** 0 asks for the total alone. */
-  count = DEFAULT_PAGE_SIZE;
   total?: (typeof TOTALS)[number];
-  summary?: (typeof SUMMARIES)[number];
-  elements?: string[];
+  private size = DEFAULT_PAGE_SIZE;
+  private isCountOnly = false;
 
   constructor(
     private readonly types: readonly string[],
     private readonly parameters: SearchParameters,
   ) {}
 
+  /** 0 asks for the total alone. */
+  get count(): number {
+    return this.isCountOnly ? 0 : this.size;
+  }
+
   read(key: string, text: string): void {
-    if (key === '_count') this.count = pageSize(text);
+    // Which elements to show is decided where a resource is rendered.
+    if (key === '_elements') return;
+    if (key === '_count') this.size = pageSize(text);
     else if (key === '_total') this.total = choose(key, text, TOTALS);
-    else if (key === '_summary') this.summary = choose(key, text, SUMMARIES);
-    else if (key === '_elements') this.elements = [...(this.elements ?? []), ...listOf(text)];
+    else if (key === '_summary') this.isCountOnly = text === 'count';
     else if (key === '_sort') this.addSort(listOf(text));
     else if (/^_(rev)?include/.test(key)) this.addInclude(key, text);
     else throw refuse(400, 'not-supported', `${key.split(':', 1).join()} takes no modifier`);

@@ -15,9 +15,9 @@ export function indexed(resource, by = parameters) {
 }
 
 /** Parses `Type?name=value&…`, written without percent-encoding. Without a type it is a search of the system. */
-export function parse(url: string, { lenient = false, visible = everything, by = parameters, findFirst } = {}) {
+export function parse(url: string, { lenient = false, by = parameters, findFirst } = {}) {
   const [, type, query] = /^(\w*)\??(.*)$/s.exec(url)!;
   const pairs = query === '' ? [] : query.split('&').map((pair) => /^([^=]*)=(.*)$/s.exec(pair)!.slice(1));
   const types = type ? [type] : [...by.definitions.model.resourceTypes];
-  return parseSearch({ types, pairs, lenient, visible, findFirst }, by);
+  return parseSearch({ types, pairs, lenient, findFirst }, by);
 }

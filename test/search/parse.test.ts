@@ -4,8 +4,8 @@ import { Refusal } from '../../src/fhir/refusal.js';
 import { matches } from '../../src/search/evaluate.js';
 import { includedBy } from '../../src/search/include.js';
 import { parseFilter } from '../../src/search/parse.js';
-import { EVERYTHING, NOTHING } from '../../src/search/query.js';
-import { everything, indexed, parameters, parse } from './fixtures.js';
+import { EVERYTHING, NOTHING, restrict } from '../../src/search/query.js';
+import { indexed, parameters, parse } from './fixtures.js';
 
 describe('a search', () => {
   test('suggests the nearest name for an unknown parameter', async () => {
@@ -51,7 +51,7 @@ describe('a search', () => {
 
   test('reads the result parameters', async () => {
     const search = await parse('Patient?_count=5000&_sort=family,-birthdate&_total=accurate&_elements=name,gender');
-    expect(search).toMatchObject({ count: 1000, total: 'accurate', elements: ['name', 'gender'] });
+    expect(search).toMatchObject({ count: 1000, total: 'accurate' });
     expect(search.query.sort).toEqual([
       { name: 'family', descending: false },
       { name: 'birthdate', descending: true },
@@ -70,8 +70,8 @@ describe('a search', () => {
     ['Patient?_has:Task:patient:status=draft', 'Task'],
     ['Task?patient.organization.name=a', 'Organization'],
   ])('%s finds nothing through a hidden %s', async (url, hidden) => {
-    const { query } = await parse(url, { visible: async (type) => (type === hidden ? NOTHING : EVERYTHING) });
-    expect([...query.filters.values()]).toEqual([NOTHING]);
+    const [[type, filter]] = (await parse(url)).query.filters;
+    expect(await restrict(type, filter, async (each) => (each === hidden ? NOTHING : EVERYTHING))).toBe(NOTHING);
   });
 
   test.each(['ValueSet/pets', 'http://example.org/pets', 'http://example.org/pets|2'])(
@@ -126,8 +126,7 @@ describe('includes', () => {
     focus: { reference: 'Goal/g/_history/2' },
     requester: { reference: 'https://elsewhere.example.org/Patient/q' },
   };
-  const follow = async (url, resources, visible = everything) =>
-    includedBy((await parse(url)).includes, resources, visible, parameters);
+  const follow = async (url, resources) => includedBy((await parse(url)).includes, resources, parameters);
 
   test('* names each local target once, in the version referred to', async () => {
     const { targets } = await follow('Task?_include=*', [task]);
@@ -152,7 +151,7 @@ describe('includes', () => {
     ]);
   });
 
-  test('_revinclude finds only visible resources that refer to a match', async () => {
+  test('_revinclude finds the resources that refer to a match', async () => {
     const patient = (id) => [{ resourceType: 'Patient', id }];
     const finds = async (...args) => {
       const { query } = await follow('Patient?_revinclude=Task:owner', ...args);
@@ -160,6 +159,5 @@ describe('includes', () => {
     };
     expect(await finds(patient('p'))).toBe(true);
     expect(await finds(patient('q'))).toBe(false);
-    expect(await finds(patient('p'), async () => NOTHING)).toBe(false);
   });
 });

@@ -2,7 +2,7 @@
 import { excerpt } from '../excerpt.js';
 import { MAX_NESTING } from '../limits.js';
 import type { Offsets } from '../position.js';
-import { unreadable } from '../syntax-error.js';
+import { excessive, unreadable } from '../syntax-error.js';
 import { keepDigits } from './digits.js';
 import { explainUnexpected } from './explain.js';
 import { setProperty } from './property.js';
@@ -77,7 +77,9 @@ export class JsonReader {
   }
 
   #members(close: string, readMember: () => void): void {
-    if (++this.#depth > MAX_NESTING) this.#fail(`nesting is deeper than the limit of ${MAX_NESTING} levels`);
+    if (++this.#depth > MAX_NESTING) {
+      throw excessive('JSON', `nesting is deeper than the limit of ${MAX_NESTING} levels`, this.text, this.#at);
+    }
     this.#at++;
     while (!this.#skip(close)) {
       readMember();

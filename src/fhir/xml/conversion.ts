@@ -5,7 +5,7 @@ import type { Model, Property, TypeModel } from '../model.js';
 import type { Issue } from '../outcome.js';
 import { positionsIn, type Offsets, type Position } from '../position.js';
 import { nearest } from '../suggest.js';
-import { unreadable } from '../syntax-error.js';
+import { excessive, unreadable } from '../syntax-error.js';
 import { narrativeFromXml } from './narrative.js';
 import { rankOf } from './order.js';
 import { FHIR_NAMESPACE, XHTML_NAMESPACE, type XmlElement } from './tree.js';
@@ -154,7 +154,7 @@ export class Conversion {
   /** What is read here gets stored as JSON, where a repeating element takes two levels. */
   #tooDeep({ element }: Place): never {
     const cause = `nesting is deeper than the limit of ${MAX_NESTING} levels, where a repeating element counts as two`;
-    throw unreadable('XML', cause, this.text, element.start);
+    throw excessive('XML', cause, this.text, element.start);
   }
 
   #report({ element, path }: Place, rule: string, message: string, severity: Issue['severity'] = 'error'): void {

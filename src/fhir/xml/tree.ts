@@ -2,7 +2,7 @@
 import { SaxesParser, type SaxesAttributeNS } from 'saxes';
 import { MAX_NESTING } from '../limits.js';
 import { Refusal } from '../refusal.js';
-import { unreadable } from '../syntax-error.js';
+import { excessive, unreadable } from '../syntax-error.js';
 
 export const FHIR_NAMESPACE = 'http://hl7.org/fhir';
 export const XHTML_NAMESPACE = 'http://www.w3.org/1999/xhtml';
@@ -47,7 +47,9 @@ export function readXml(text: string): XmlElement {
   const parser = new SaxesParser({ xmlns: true, position: false, defaultXMLVersion: '1.0', forceXMLVersion: true });
   const fail = (cause: string, offset = parser.position - 1) => unreadable('XML', cause, text, Math.max(0, offset));
   if (!text.isWellFormed()) throw fail('a lone surrogate is half of a character', text.search(/\p{Surrogate}/u));
-  if (startTagsIn(text) > MAX_ELEMENTS) throw fail(`there are more elements than the limit of ${MAX_ELEMENTS}`, 0);
+  if (startTagsIn(text) > MAX_ELEMENTS) {
+    throw excessive('XML', `there are more elements than the limit of ${MAX_ELEMENTS}`, text, 0);
+  }
 
   const open: XmlElement[] = [];
   let root: XmlElement | undefined;
@@ -63,7 +65,9 @@ export function readXml(text: string): XmlElement {
   });
   parser.on('opentag', ({ local, uri, attributes }) => {
     const start = text.lastIndexOf('<', parser.position - 1);
-    if (open.length >= MAX_NESTING) throw fail(`nesting is deeper than the limit of ${MAX_NESTING} levels`, start);
+    if (open.length >= MAX_NESTING) {
+      throw excessive('XML', `nesting is deeper than the limit of ${MAX_NESTING} levels`, text, start);
+    }
     const own = Object.values(attributes).filter((attribute) => attribute.uri !== XMLNS_NAMESPACE);
     const element = { name: local, namespace: uri, attributes: own, children: [], start, end: start };
     open.at(-1)?.children.push(element);
