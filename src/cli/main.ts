@@ -1,6 +1,9 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../version.js';
+import { accessCommand } from './access.js';
+import { auditCommand } from './audit.js';
+import { demoCommand } from './demo.js';
 import { serveCommand } from './serve.js';
 import { tokenCommand } from './token.js';
 import { validateCommand } from './validate.js';
@@ -9,7 +12,15 @@ const COULD_NOT_RUN = 2;
 
 const program = new Command('careledger').description('A FHIR R4 server for care networks').version(VERSION);
 
-for (const command of [serveCommand(), tokenCommand(), validateCommand()]) program.addCommand(command);
+for (const command of [
+  serveCommand(),
+  tokenCommand(),
+  validateCommand(),
+  demoCommand(),
+  accessCommand(),
+  auditCommand(),
+])
+  program.addCommand(command);
 
 function throwInsteadOfExiting(command: Command): void {
   command.exitOverride().commands.forEach(throwInsteadOfExiting);

@@ -1,16 +1,36 @@
+import cluster from 'node:cluster';
 import { Command } from 'commander';
-import type { Running } from '../server/listen.js';
-import { settingsOf, withSettings } from './settings.js';
+import type { Settings } from '../settings/schema.js';
+import { settingsOf, wholeNumber, withSettings } from './settings.js';
+
+interface Running {
+  baseUrl: string;
+  close(): Promise<void>;
+}
 
 export function serveCommand(): Command {
-  return withSettings(new Command('serve').description('run the server')).action(async (_options, command: Command) => {
-    const { listen } = await import('../server/listen.js');
-    const server = await listen(await settingsOf(command));
-    const stopped = untilStopped(server);
-    console.log(`careledger is serving ${server.baseUrl}`);
-    console.log(`Try: curl ${server.baseUrl}/metadata`);
-    await stopped;
-  });
+  return withSettings(new Command('serve').description('run the server'))
+    .option('--workers <count>', 'processes that share the port, on MongoDB (default: 1)', wholeNumber)
+    .action(async (_options, command: Command) => {
+      try {
+        await serve(await settingsOf(command));
+      } finally {
+        // Its channel to the primary would keep a worker alive.
+        cluster.worker?.disconnect();
+      }
+    });
+}
+
+async function serve(settings: Settings): Promise<void> {
+  const { processMetrics, reportServing, startWorkers } = await import('../server/workers.js');
+  const server =
+    settings.workers > 1 && cluster.isPrimary
+      ? await startWorkers(settings.workers)
+      : await (await import('../server/listen.js')).listen(settings, processMetrics);
+  const stopped = untilStopped(server);
+  if (cluster.isWorker) reportServing(server.baseUrl);
+  else console.log(`careledger is serving ${server.baseUrl}\nTry: curl ${server.baseUrl}/metadata`);
+  await stopped;
 }
 
 /** Serves until SIGTERM or SIGINT, then finishes the requests in flight. */

@@ -3,7 +3,7 @@ import type { Arrival } from '../access/authenticate.js';
 import type { Caller } from '../access/caller.js';
 import { Denied } from '../access/denied.js';
 import { traceOf } from '../audit/trace.js';
-import type { FhirApi } from './fhir.js';
+import type { Api } from './exchange.js';
 
 const PATH = '/auth/check';
 
@@ -11,7 +11,7 @@ const PATH = '/auth/check';
 const MAX_RECORDED_TARGET = 500;
 
 /** Forward authentication, for nginx's `auth_request` and Traefik's `forwardAuth`. To be mounted at the root. */
-export function authCheckRoutes({ gate, tally, services: { baseUrl, trail } }: FhirApi): Router {
+export function authCheckRoutes({ gate, tally, services: { baseUrl, trail } }: Api): Router {
   return Router().all(PATH, async (request, response) => {
     const arrival = originalOf(request, baseUrl);
     const origin = { trace: traceOf(request.get('traceparent')), address: request.ip };
@@ -24,7 +24,7 @@ export function authCheckRoutes({ gate, tally, services: { baseUrl, trail } }: F
     } catch (error) {
       if (!(error instanceof Denied)) throw error;
       const { identity, status, reason } = error;
-      if (error.counted) tally.add(identity, origin.address);
+      if (error.counted) tally.add(identity, origin.address, status);
       else await trail.record({ ...origin, identity }, [{ interaction: 'operation', status, reason, query }]);
       throw error;
     }

@@ -9,14 +9,20 @@ import { JSON_PATCH } from '../interactions/patch/patch.js';
 import { pairsIn, type FhirRequest } from '../interactions/request.js';
 import { binaryFrom, isBinaryResource, takesNativeContent } from './binary.js';
 import { bytesOf } from './bytes.js';
+import type { Share } from './capacity.js';
 import { formatOf, parseMediaType, type MediaType } from './media.js';
 
 const FORM = 'application/x-www-form-urlencoded';
 
 /** The same request with its body read, by the media type that it states. */
-export async function withBody(request: FhirRequest, message: IncomingMessage, model: Model): Promise<FhirRequest> {
+export async function withBody(
+  request: FhirRequest,
+  message: IncomingMessage,
+  share: Share,
+  model: Model,
+): Promise<FhirRequest> {
   if (!['POST', 'PUT', 'PATCH'].includes(request.method)) return request;
-  const bytes = await bytesOf(message);
+  const bytes = await bytesOf(message, share);
   if (bytes.length === 0) return request;
   const media = parseMediaType(message.headers['content-type'] ?? '');
   if (takesNativeContent(request) && media.name !== '' && !isBinaryResource(bytes, media)) {
@@ -37,10 +43,11 @@ function parse(
     throw unsupported(media, FORM);
   }
   const format = method === 'PATCH' && media.name === JSON_PATCH ? 'json' : formatOf(media);
-  if (format === 'json') return { body: parseJson(text()) };
-  if (format === 'xml') {
-    const { resource, issues } = parseXml(text(), model);
-    return { body: resource, bodyIssues: issues };
+  if (format) {
+    const bodyText = text();
+    if (format === 'json') return { body: parseJson(bodyText), bodyText };
+    const { resource, issues } = parseXml(bodyText, model);
+    return { body: resource, bodyText, bodyIssues: issues };
   }
   throw unsupported(
     media,

@@ -1,92 +1,49 @@
 import type { Request, RequestHandler } from 'express';
-import type { Logger } from 'pino';
-import { Denied } from '../access/denied.js';
-import type { Gate } from '../access/gate.js';
-import type { Origin } from '../audit/event.js';
-import type { Tally } from '../audit/tally.js';
-import { traceOf } from '../audit/trace.js';
-import type { Refusal } from '../fhir/refusal.js';
-import { recordFailure } from '../interactions/audited.js';
-import type { Services } from '../interactions/context.js';
-import { dispatch } from '../interactions/dispatch.js';
-import { refusalFor } from '../interactions/failure.js';
-import type { FhirRequest } from '../interactions/request.js';
-import type { Result } from '../interactions/result.js';
-import { routeOf } from '../interactions/router.js';
+import { MAX_DOCUMENT_BYTES } from '../fhir/limits.js';
+import { dispatch, routeAhead } from '../interactions/dispatch.js';
 import { withBody } from './body.js';
-import { logFault } from './faults.js';
+import { Capacity, type Share } from './capacity.js';
+import { sendDownload } from './download.js';
+import { Exchange, type Api } from './exchange.js';
 import { Reply } from './reply.js';
 import { requestFrom } from './request.js';
 
-export interface FhirApi {
-  services: Services;
-  gate: Gate;
-  tally: Tally;
-  log: Logger;
-  /** The CapabilityStatement, the one resource that needs no token. */
-  capabilities: () => object;
-}
+/** About a second of work. A request that would wait longer is better off at another server, or later. */
+const MAX_IN_FLIGHT = 1000;
 
-/** Serves everything under /fhir. */
-export function fhirHandler(api: FhirApi): RequestHandler {
+/** A body takes several times its size while it is parsed, checked and stored. */
+const MAX_BYTES_IN_FLIGHT = 3 * MAX_DOCUMENT_BYTES;
+
+/** Serves everything under /fhir. `capabilities` gives the one resource that needs no token. */
+export function fhirHandler(api: Api, capabilities: () => object): RequestHandler {
+  const { services } = api;
+  const capacity = new Capacity(MAX_IN_FLIGHT, MAX_BYTES_IN_FLIGHT);
+
   return async (message, response) => {
-    const started = performance.now();
-    const head = requestFrom(message.method, belowBase(message), message.headers);
-    const trace = traceOf(message.get('traceparent'));
-    const reply = new Reply(api.services, head, response.setHeader('X-Trace-Id', trace.traceId));
-    try {
-      reply.result(await answer(api, { trace, address: message.ip }, head, message, reply.negotiate()));
-    } catch (error) {
-      logFault(api.log, error, trace);
-      reply.refusal(refusalFor(error));
+    const below = belowBase(message);
+    const head = requestFrom(message.method, below, message.headers);
+    const reply = new Reply(services, head, response);
+    const unacceptable = reply.negotiate();
+
+    if (['GET', 'HEAD'].includes(head.method) && head.path.join('/') === 'metadata') {
+      return unacceptable
+        ? reply.refusal(unacceptable)
+        : reply.result({ status: 200, body: capabilities(), accessed: [] });
     }
-    // Neither the path nor the query: both can say who a patient is.
-    api.log.debug(
-      { ...trace, method: head.method, status: response.statusCode, ms: Math.round(performance.now() - started) },
-      'request',
+
+    const read = (share: Share) =>
+      unacceptable ? Promise.reject(unacceptable) : withBody(head, message, share, services.definitions.model);
+    await new Exchange(api, message, response).serve(
+      capacity,
+      { url: services.baseUrl + below, head, route: routeAhead(services, head), read },
+      async (visit, request) => {
+        const result = await dispatch(services, visit, request);
+        if (result.download) await sendDownload(response, result.download, (rest) => dispatch(services, visit, rest));
+        else reply.result(result);
+      },
+      (refusal) => reply.refusal(refusal),
     );
   };
-}
-
-async function answer(
-  api: FhirApi,
-  origin: Origin,
-  head: FhirRequest,
-  message: Request,
-  unacceptable?: Refusal,
-): Promise<Result> {
-  if (['GET', 'HEAD'].includes(head.method) && head.path.join('/') === 'metadata') {
-    if (unacceptable) throw unacceptable;
-    return { status: 200, body: api.capabilities(), accessed: [] };
-  }
-  const { visit, request } = await receive(api, origin, head, message, unacceptable);
-  return dispatch(api.services, visit, request);
-}
-
-/** Admits the caller, then reads the body. A request that fails here reaches no interaction, so it is audited here. */
-async function receive(api: FhirApi, origin: Origin, head: FhirRequest, message: Request, unacceptable?: Refusal) {
-  const { services, gate, tally } = api;
-  let identity: Origin['identity'];
-  try {
-    const url = services.baseUrl + belowBase(message);
-    const caller = await gate.admit({
-      method: head.method,
-      url,
-      headers: message.headers,
-      address: origin.address ?? '',
-    });
-    identity = caller.identity;
-    if (unacceptable) throw unacceptable;
-    return {
-      visit: { ...origin, identity, caller },
-      request: await withBody(head, message, services.definitions.model),
-    };
-  } catch (error) {
-    if (error instanceof Denied) identity = error.identity;
-    if (error instanceof Denied && error.counted) tally.add(identity, origin.address);
-    else await recordFailure(services, { ...origin, identity }, routeOf(head, services.definitions), head, error);
-    throw error;
-  }
 }
 
 function belowBase({ originalUrl, baseUrl }: Request): string {

@@ -8,6 +8,7 @@ import { refuse, type Refusal } from '../fhir/refusal.js';
 import { stringifyXml } from '../fhir/xml/stringify.js';
 import type { Services } from '../interactions/context.js';
 import { etagOf } from '../interactions/etag.js';
+import { hasTicket } from '../interactions/operations/export/ticket.js';
 import { isPresentation, type FhirRequest } from '../interactions/request.js';
 import type { Result } from '../interactions/result.js';
 import { resourceOf } from '../interactions/stamp.js';
@@ -28,6 +29,7 @@ export class Reply {
   negotiate(): Refusal | undefined {
     const format = negotiate(this.request.query, this.response.req.headers.accept);
     this.format = format ?? 'json';
+    if (hasTicket(this.request)) return undefined;
     if (format || (this.request.path[0] === 'Binary' && !this.request.query.some(isPresentation))) return undefined;
     const message =
       'Answers come as application/fhir+json or application/fhir+xml, in FHIR 4.0. Ask for one in Accept or _format';
@@ -36,7 +38,7 @@ export class Reply {
 
   result(result: Result): void {
     const { status, version, body } = result;
-    const headers = this.headersOf(result);
+    const headers = { ...this.headersOf(result), ...result.headers };
     const isNative = version && body && readsBinary(this.request);
     const native = isNative && nativeContent(resourceOf(version), this.response.req.headers.accept);
     if (native) this.send(status, { ...headers, ...native.headers }, native.bytes);
@@ -44,7 +46,8 @@ export class Reply {
   }
 
   refusal({ status, headers, issues }: Refusal): void {
-    this.resource(status, headers, toOutcome(issues));
+    // A download that fails halfway has been cut off already.
+    if (!this.response.headersSent) this.resource(status, headers, toOutcome(issues));
   }
 
   private headersOf({ version, warnings }: Result): OutgoingHttpHeaders {

@@ -6,9 +6,9 @@ import type { Version, Write } from '../store/store.js';
 import { check, type Findings } from './check.js';
 import type { Context } from './context.js';
 import { patientsBehind } from './patients.js';
-import { prepare } from './prepare.js';
 import type { Change, Result } from './result.js';
 import { changesNothing, stamp, toWrite, type Stamped } from './stamp.js';
+import { prepareSubscription } from './subscription/prepare.js';
 import { Targets } from './targets.js';
 
 /**
@@ -16,7 +16,7 @@ import { Targets } from './targets.js';
  * and stages them for the request's commit. If any is at fault it refuses them all, with every issue.
  */
 export async function accept(context: Context, changes: readonly Change[]): Promise<Result[]> {
-  const stamped = changes.map((change) => stamp(prepare(context, change)));
+  const stamped = changes.map((change) => stamp(prepare(context, change), context.now()));
   const targets = new Targets(context, stamped);
   const checked = await Promise.all(
     stamped.map(async (change) => ({ change, findings: await check(context, change, targets) })),
@@ -25,8 +25,10 @@ export async function accept(context: Context, changes: readonly Change[]): Prom
 
   if (checked.some(({ findings }) => findings.content.some(isError))) throw new Refusal(422, issues);
   const planned = await Promise.all(
-    checked.map(async (item) => ({ ...item, write: await authorizedWrite(context, item.change, targets) })),
+    checked.map(async (item) => ({ ...item, write: await writeFor(context, item.change, targets) })),
   );
+  const together = planned.map(({ write }) => write);
+  await Promise.all(planned.map(({ change, write }) => authorize(context, change, write, together)));
   // After authorization: to a caller who may not write this at all, 403 says more than a reference they cannot see.
   if (issues.some(isError)) throw new Refusal(422, issues);
 
@@ -45,17 +47,27 @@ export function resultOfWrite(status: number, version: Version, warnings: Issue[
   return { status, body: new RawJson(version.text), version, warnings, accessed: [version] };
 }
 
-async function authorizedWrite(context: Context, change: Stamped, targets: Targets): Promise<Write> {
+/** Adds what the server and its guide put into a resource before it is validated. */
+export function prepare({ guide, caller }: Context, change: Change): Change {
+  const guided = guide ? { ...change, resource: guide.prepare(change.resource) } : change;
+  return change.key.type === 'Subscription' ? prepareSubscription(caller, guided) : guided;
+}
+
+async function writeFor(context: Context, change: Stamped, targets: Targets): Promise<Write> {
   const write = toWrite(change, context.parameters);
-  if (write.version.patients.length === 0) write.version.patients = await patientsBehind(change.resource, targets);
-  if (await context.caller.mayWrite(write)) return write;
+  if (write.version.patients.length === 0) write.version.patients = await patientsBehind(context, change, targets);
+  return write;
+}
+
+async function authorize({ caller }: Context, change: Stamped, write: Write, together: Write[]): Promise<void> {
+  if (await caller.mayWrite(write, together)) return;
   const what = change.previous ? referenceTo(change.key) : `this ${change.key.type}`;
   const message = `Your role may not store ${what}: it must be in your own name, within your own care network`;
   throw refuse(403, 'forbidden', message, { path: change.path, rule: 'policy' });
 }
 
 function stage({ records }: Context, change: Stamped, write: Write, { content }: Findings): Result {
-  if (change.previous && changesNothing(change)) return resultOfWrite(200, change.previous, content);
+  if (change.previous && changesNothing(change)) return resultOfWrite(200, records.shown(change.previous), content);
   records.stage(write);
-  return resultOfWrite(change.previous ? 200 : 201, write.version, content);
+  return resultOfWrite(change.previous ? 200 : 201, records.shown(write.version), content);
 }

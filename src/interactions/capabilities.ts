@@ -55,6 +55,10 @@ export function capabilities(services: Services, cors: boolean): object {
           { code: 'search-system' },
           { code: 'history-system' },
         ],
+        operation: OPERATIONS.filter(({ levels }) => levels.includes('system')).map(({ name, definition }) => ({
+          name,
+          definition,
+        })),
         compartment: compartments.map(({ url }) => url),
       },
     ],
@@ -67,7 +71,9 @@ function capabilitiesOf(services: Services, type: string): Omit<RestResource, 't
   const searchable = [...parameters.of(type).values()];
   const references = searchable.filter((parameter) => parameter.type === 'reference');
   const profiles = definitions.added('StructureDefinition').filter((profile) => profile.type === type);
-  const operations = OPERATIONS.filter((operation) => (operation.type ?? type) === type);
+  const operations = OPERATIONS.filter(
+    (each) => (each.type ?? type) === type && each.levels.some((level) => level !== 'system'),
+  );
   return {
     type,
     profile: guide?.profileOf(type) ?? `http://hl7.org/fhir/StructureDefinition/${type}`,

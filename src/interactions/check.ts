@@ -5,6 +5,7 @@ import type { Issue } from '../fhir/outcome.js';
 import { parseReference } from '../fhir/reference.js';
 import type { Context } from './context.js';
 import type { Change } from './result.js';
+import { subscriptionIssues } from './subscription/check.js';
 import type { Targets } from './targets.js';
 
 export interface Findings {
@@ -21,7 +22,7 @@ export async function check(
   targets: Targets,
   profiles?: string[],
 ): Promise<Findings> {
-  const { validator, validation, baseUrl } = context;
+  const { validator, validation } = context;
   const [invalid, references] = await Promise.all([
     validator.checkOnline(resource, {
       profiles,
@@ -31,7 +32,7 @@ export async function check(
     }),
     validation.references === 'off' ? [] : danglingReferences(context, resource, targets),
   ]);
-  const content = [...issues, ...invalid, ...forgery(resource, baseUrl)];
+  const content = [...issues, ...invalid, ...serverRules(context, resource)];
   return { content: placed(content, path), references: placed(references, path) };
 }
 
@@ -64,8 +65,13 @@ function explainDangling(reference: string): string {
   return 'must be Type/id, Type/id/_history/version, #contained or the URL of a resource on another server';
 }
 
+/** For the two types that the server itself acts on. */
+function serverRules(context: Context, resource: Resource): Issue[] {
+  if (resource.resourceType === 'Subscription') return subscriptionIssues(context, resource);
+  return resource.resourceType === 'AuditEvent' ? forgery(resource, context.baseUrl) : [];
+}
+
 function forgery(resource: Resource, baseUrl: string): Issue[] {
-  if (resource.resourceType !== 'AuditEvent') return [];
   const claims = [
     ...(hasServerTag(resource) ? [['AuditEvent.meta.tag', 'Leave out this tag']] : []),
     ...(namesServerAsObserver(resource, baseUrl) ? [['AuditEvent.source.observer', 'Name your own system']] : []),

@@ -1,11 +1,13 @@
 import type { Caller } from '../access/caller.js';
+import type { Notary } from '../audit/notary.js';
 import type { Trail } from '../audit/trail.js';
 import type { Definitions } from '../definitions/definitions.js';
 import type { Resource } from '../fhir/json/value.js';
 import type { SearchParameters } from '../search/parameters.js';
-import type { Store } from '../store/store.js';
+import type { Store, Version } from '../store/store.js';
 import type { Validator } from '../validation/validator.js';
 import type { Records } from './records.js';
+import type { Change } from './result.js';
 import type { Turns } from './turns.js';
 
 export interface ValidationSettings {
@@ -19,6 +21,13 @@ export interface Guide {
   profileOf(type: string): string | undefined;
   /** The resource as the guide wants it stored, before it is validated. */
   prepare(resource: Resource): Resource;
+  /** The changes that follow from a request's writes, to be committed with them. */
+  follow?(context: Context, written: readonly Version[]): Promise<Change[]>;
+}
+
+export interface SubscriptionSettings {
+  allowEndpoints: string[];
+  retryAfter: string[];
 }
 
 /** What all requests share. */
@@ -28,9 +37,13 @@ export interface Services {
   parameters: SearchParameters;
   validator: Validator;
   validation: ValidationSettings;
+  subscriptions: SubscriptionSettings;
   guide?: Guide;
+  /** The time, in milliseconds. No setting changes it; the demo lives through some weeks with one of its own. */
+  now: () => number;
   /** Signs paging links. */
   cursorSecret: Uint8Array;
+  notary: Notary;
   store: Store;
   trail: Trail;
   turns: Turns;

@@ -55,7 +55,7 @@ async function history(context: Context, scope: Partial<ResourceKey>, request: F
   return { status: 200, body, accessed: versions };
 }
 
-function since(criteria: Pair[]): number | undefined {
+export function since(criteria: Pair[]): number | undefined {
   const text = single(criteria, '_since');
   return text === undefined ? undefined : spanOf('_since', text).start;
 }

@@ -5,15 +5,19 @@ import { refuse } from '../fhir/refusal.js';
 import { Conflict } from '../store/errors.js';
 import { acceptOne } from './accept.js';
 import { accessOf, recordFailure } from './audited.js';
+import { followGuide } from './consequences.js';
 import type { Context, Services } from './context.js';
 import { permit } from './permit.js';
 import { Records } from './records.js';
 import { joinUrl, type FhirRequest } from './request.js';
 import type { Change, Result } from './result.js';
 import type { Route } from './route.js';
+import type { Turns } from './turns.js';
 
 /** Each lost race means that another process won one, so this many in a row takes a very hot record. */
 const MAX_ATTEMPTS = 25;
+
+const RETRYING = 'retrying';
 
 export interface Visit extends Origin {
   caller: Caller;
@@ -24,7 +28,7 @@ export interface Visit extends Origin {
  * answered before its event is durable, whether it succeeded or not.
  */
 export async function perform(services: Services, visit: Visit, route: Route, request: FhirRequest): Promise<Result> {
-  const work = () => untilCommitted(() => attempt(services, visit, route, request));
+  const work = () => untilCommitted(services.turns, () => attempt(services, visit, route, request));
   try {
     const record = contendedRecord(route, request);
     return await (record === undefined ? work() : services.turns.take(record, work));
@@ -44,17 +48,19 @@ async function attempt(services: Services, visit: Visit, route: Route, request: 
   const { store, trail, turns, ...shared } = services;
   const context = { ...shared, caller: visit.caller, records: new Records(store, visit.caller) };
   const result = await acceptOne(context, await plan(context, route, request));
-  await trail.record(visit, [...(result.entries ?? []), accessOf(route, request, result)], context.records.toCommit());
+  const accesses = [...(result.entries ?? []), accessOf(route, request, result), ...(await followGuide(context))];
+  await trail.record(visit, accesses, context.records.toCommit());
   return result;
 }
 
-async function untilCommitted(attempt: () => Promise<Result>): Promise<Result> {
+async function untilCommitted(turns: Turns, attempt: () => Promise<Result>): Promise<Result> {
   for (let attempts = 1; attempts <= MAX_ATTEMPTS; attempts++) {
     try {
-      return await attempt();
+      // Those who lost go on one at a time, or a crowd would let through only one of its members each round.
+      return await (attempts === 1 ? attempt() : turns.take(RETRYING, attempt));
     } catch (error) {
       if (!(error instanceof Conflict)) throw error;
-      await sleep(Math.random() * 5 * attempts);
+      if (attempts > 1) await sleep(Math.random() * 5 * attempts);
     }
   }
   throw refuse(409, 'conflict', 'Other requests kept changing the same records. Nothing was stored; try again');
@@ -64,5 +70,6 @@ async function untilCommitted(attempt: () => Promise<Result>): Promise<Result> {
 function contendedRecord({ writes, type, id }: Route, request: FhirRequest): string | undefined {
   if (!writes) return undefined;
   if (id !== undefined) return `${type ?? ''}/${id}`;
-  return request.method === 'POST' ? request.ifNoneExist : joinUrl(request);
+  const condition = request.method === 'POST' ? request.ifNoneExist : joinUrl(request);
+  return condition === undefined ? undefined : `${type ?? ''}?${condition}`;
 }

@@ -10,6 +10,8 @@ export interface FhirRequest {
   path: string[];
   query: Pair[];
   body?: Json;
+  /** The body as it was sent, for saying on which line an issue is. */
+  bodyText?: string;
   /** Faults that only the body's source shows, such as elements out of order in XML. */
   bodyIssues?: Issue[];
   ifMatch?: string;

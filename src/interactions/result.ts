@@ -4,11 +4,14 @@ import type { Issue } from '../fhir/outcome.js';
 import { referenceTo, type ResourceKey } from '../fhir/reference.js';
 import { refuse, type Refusal } from '../fhir/refusal.js';
 import type { Version } from '../store/store.js';
+import type { FhirRequest } from './request.js';
 
 export interface Result {
   status: number;
   /** A resource, in which stored versions stand as `RawJson`. */
   body?: object;
+  download?: Download;
+  headers?: Record<string, string>;
   /** The version that the answer is about: its ETag, Last-Modified and Location. */
   version?: Version;
   /** Present on the answer to a write, whose body the client may choose. */
@@ -19,12 +22,23 @@ export interface Result {
   entries?: Access[];
 }
 
+/** A body that is not a resource, or one part of it. */
+export interface Download {
+  /** Its media type. */
+  type: string;
+  text: string;
+  /** The request that gives the next part. */
+  rest?: FhirRequest;
+}
+
 /** A version that an interaction wants stored. Only `accept` can make that happen. */
 export interface Change {
   key: ResourceKey;
   resource: Resource;
   method: Version['method'];
   previous?: Version;
+  /** Of an imported version, whose `id` and `meta` say the same. No request can set it. */
+  kept?: Pick<Version, 'number' | 'time'>;
   /** Faults found while reading the resource. */
   issues?: Issue[];
   /** Where the resource stands in the request, when it is not the whole body. */

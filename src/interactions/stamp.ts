@@ -16,11 +16,12 @@ export interface Stamped extends Change {
 }
 
 /** Sets what only the server decides: the id, `meta.versionId` and `meta.lastUpdated`. */
-export function stamp(change: Change): Stamped {
-  const { key, previous } = change;
+export function stamp(change: Change, now: number): Stamped {
+  const { key, previous, kept } = change;
+  if (kept) return { ...change, ...kept };
   const number = (previous?.number ?? 0) + 1;
   // Later than the version before, even when the clock of the process that wrote it runs ahead.
-  const time = Math.max(Date.now(), (previous?.time ?? 0) + 1);
+  const time = Math.max(now, (previous?.time ?? 0) + 1);
   return { ...change, resource: withVersion(change.resource, { ...key, number, time }), number, time };
 }
 
@@ -43,7 +44,7 @@ export function resourceOf(version: Version): Resource {
   return resource;
 }
 
-function withVersion(resource: Resource, version: Pick<Version, 'id' | 'number' | 'time'>): Resource {
+export function withVersion(resource: Resource, version: Pick<Version, 'id' | 'number' | 'time'>): Resource {
   const { resourceType, id, meta, ...content } = resource;
   const { versionId, lastUpdated, ...labels } = asObject(meta) ?? {};
   const stamped = { versionId: String(version.number), lastUpdated: new Date(version.time).toISOString(), ...labels };

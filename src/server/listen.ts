@@ -4,7 +4,7 @@ import { createServer as createHttp, type Server, type ServerResponse } from 'no
 import { createServer as createHttps } from 'node:https';
 import { baseUrlOf, SettingsError } from '../settings/check.js';
 import type { Settings } from '../settings/schema.js';
-import { openServer, type OpenServer } from './open.js';
+import { openServer, type OpenServer, type Scraper } from './open.js';
 
 /** Orchestrators commonly allow 30 seconds between SIGTERM and SIGKILL. */
 const GRACE_MS = 25_000;
@@ -17,12 +17,12 @@ export interface Running extends OpenServer {
 }
 
 /** Opens the server on its port. Closing it finishes the requests in flight. */
-export async function listen(given: Settings): Promise<Running> {
+export async function listen(given: Settings, scraper?: Scraper): Promise<Running> {
   const listener = listenerFor(given.tls);
   listener.keepAliveTimeout = KEEP_ALIVE_MS;
   // The port comes first: the base URL may depend on it, and a port in use should not wait for the store.
   const settings = { ...given, port: await bind(listener, given) };
-  const opening = openServer(settings);
+  const opening = openServer(settings, scraper);
   const inFlight = new Set<ServerResponse>();
 
   listener.on('request', (request, response) => {
@@ -36,6 +36,7 @@ export async function listen(given: Settings): Promise<Running> {
   try {
     const server = await opening;
     const close = async () => {
+      server.windDown();
       await drain(listener, inFlight);
       await server.close();
     };

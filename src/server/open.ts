@@ -3,55 +3,62 @@ import { openGate } from '../access/gate.js';
 import { usesBuiltInIssuer } from '../access/settings.js';
 import { Tally } from '../audit/tally.js';
 import { createApp, type App } from '../http/app.js';
-import { logFault } from '../http/faults.js';
-import { capabilities } from '../interactions/capabilities.js';
+import { Metrics } from '../http/metrics.js';
 import type { Services } from '../interactions/context.js';
 import { openIssuer } from '../issuer/issuer.js';
 import type { Settings } from '../settings/schema.js';
+import { startBackground } from './background.js';
 import { openServices } from './services.js';
 
 export interface OpenServer {
   /** An Express app, which is also a request listener for `node:http`. */
   app: App;
-  /** Stores what is still waiting, and closes the store. */
+  /** Answers those who are waiting at the change feed, so that no request is left that would hold up a shutdown. */
+  windDown(): void;
+  /** Stores and seals what is still waiting, and closes the store. */
   close(): Promise<void>;
 }
 
+/** Gives the text of /metrics. A process that runs the server can add its own, and those of its fellow workers. */
+export type Scraper = (metrics: Metrics) => () => Promise<string>;
+
+const ownMetrics: Scraper = ({ registry }) => registry.metrics.bind(registry);
+
 /** Puts the parts together. It listens nowhere. */
-export async function openServer(settings: Settings): Promise<OpenServer> {
+export async function openServer(settings: Settings, scraper = ownMetrics): Promise<OpenServer> {
   const log = pino({ level: settings.log.level }, process.stderr);
   const services = await openServices(settings);
   try {
     for (const warning of services.definitions.warnings) log.warn(warning);
-    await reindexInBackground(services, log);
-    return await assemble(services, settings, log);
+    return await assemble(services, settings, log, scraper);
   } catch (error) {
     await services.store.close();
     throw error;
   }
 }
 
-async function assemble(services: Services, settings: Settings, log: Logger): Promise<OpenServer> {
+async function assemble(services: Services, settings: Settings, log: Logger, scraper: Scraper): Promise<OpenServer> {
   const { baseUrl, store, parameters, trail } = services;
   const { auth, data } = settings;
   const issuer = usesBuiltInIssuer(auth)
     ? await openIssuer({ data, baseUrl, settings: auth, marks: store.marks })
     : undefined;
   const gate = await openGate({ settings: auth, baseUrl, store, parameters, builtIn: issuer });
+  const background = await startBackground(services, gate, log);
+  const metrics = new Metrics(background);
   const tally = new Tally(trail);
 
-  let statement: object | undefined;
-  const describe = () => (statement ??= capabilities(services, settings.cors.origins.length > 0));
-  return {
-    app: createApp({ services, gate, tally, log, capabilities: describe }, issuer, settings),
-    async close() {
-      await tally.close();
-      await store.close();
-    },
-  };
-}
+  async function close() {
+    await tally.close();
+    await background.close();
+    await store.close();
+  }
 
-async function reindexInBackground({ store, parameters }: Services, log: Logger): Promise<void> {
-  const { finished } = await store.reindex(parameters, (progress) => log.info(progress, 'reindexing'));
-  finished.catch((error: unknown) => logFault(log, error));
+  try {
+    const parts = { services, gate, tally, metrics, log, issuer, feed: background.feed, scrape: scraper(metrics) };
+    return { app: createApp(parts, settings), windDown: background.windDown, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
 }

@@ -1,31 +1,32 @@
+import { Notary } from '../audit/notary.js';
 import { Trail } from '../audit/trail.js';
 import { loadDefinitions } from '../definitions/load.js';
-import { readPreset } from '../guides/preset.js';
-import { requiredProfiles } from '../guides/required-profiles.js';
+import { openGuide } from '../guides/open.js';
 import type { Services } from '../interactions/context.js';
 import { Turns } from '../interactions/turns.js';
 import { SearchParameters } from '../search/parameters.js';
 import { baseUrlOf } from '../settings/check.js';
 import { EMBEDDED, type Settings } from '../settings/schema.js';
-import { openStore } from '../store/open.js';
+import { openStore, type StoreSettings } from '../store/open.js';
 import { Validator } from '../validation/validator.js';
 
 /** Opens what the server and the commands that work on its data have in common. The caller closes the store. */
-export async function openServices(settings: Settings): Promise<Services> {
-  const { validation } = settings;
+export async function openServices(settings: Settings, now = Date.now): Promise<Services> {
+  const { validation, subscriptions } = settings;
   const baseUrl = baseUrlOf(settings);
   const terminologyServer =
     validation.terminologyServer === undefined ? undefined : { url: validation.terminologyServer };
   const definitions = await loadDefinitions({ igs: settings.ig, terminologyServer });
-  const guide = settings.guide === undefined ? undefined : requiredProfiles(readPreset(settings.guide), definitions);
+  const guide = settings.guide === undefined ? undefined : openGuide(settings.guide, definitions);
   const parameters = new SearchParameters(definitions, baseUrl);
 
-  const store = await openStore({ data: settings.data, url: settings.store === EMBEDDED ? undefined : settings.store });
+  const place = placeOf(settings);
+  const store = await openStore(place);
   const cursorSecret = await store.secret('cursor').catch(async (error: unknown) => {
     await store.close();
     throw error;
   });
-  const trail = new Trail(store, parameters, baseUrl);
+  const trail = new Trail(store, parameters, baseUrl, now);
   const validator = new Validator(definitions);
   return {
     baseUrl,
@@ -33,10 +34,17 @@ export async function openServices(settings: Settings): Promise<Services> {
     parameters,
     validator,
     validation,
+    subscriptions,
+    now,
     guide,
     cursorSecret,
     store,
     trail,
+    notary: new Notary(store, place),
     turns: new Turns(),
   };
+}
+
+export function placeOf({ data, store }: Settings): StoreSettings {
+  return { data, url: store === EMBEDDED ? undefined : store };
 }

@@ -2,7 +2,7 @@ import { Ajv, type ErrorObject } from 'ajv';
 import { authProblems } from '../access/settings.js';
 import { isObject } from '../fhir/json/value.js';
 import { nearest } from '../fhir/suggest.js';
-import { settingsSchema, type Settings } from './schema.js';
+import { EMBEDDED, settingsSchema, type Settings } from './schema.js';
 
 export class SettingsError extends Error {
   override readonly name = 'SettingsError';
@@ -15,6 +15,9 @@ export function checkSettings(given: unknown): Settings {
   const settings: unknown = structuredClone(given);
   if (!isSettings(settings)) throw new SettingsError([...new Set(isSettings.errors?.map(explain))].join('\n'));
   const problems = authProblems(settings.auth);
+  if (settings.workers > 1 && settings.store === EMBEDDED) {
+    problems.push('Setting workers needs MongoDB, since the embedded store has one writer at a time. Add --store');
+  }
   if (problems.length > 0) throw new SettingsError(problems.join('\n'));
   return settings;
 }

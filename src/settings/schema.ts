@@ -1,5 +1,6 @@
 import { authSchema, type AuthSettings } from '../access/settings.js';
-import type { ValidationSettings } from '../interactions/context.js';
+import { DURATION_PATTERN } from '../fhir/duration.js';
+import type { SubscriptionSettings, ValidationSettings } from '../interactions/context.js';
 
 export interface Settings {
   host: string;
@@ -7,10 +8,12 @@ export interface Settings {
   baseUrl?: string;
   data: string;
   store: string;
+  workers: number;
   guide?: string;
   ig: string[];
   validation: ValidationSettings & { terminologyServer?: string };
   auth: AuthSettings;
+  subscriptions: SubscriptionSettings;
   cors: { origins: string[] };
   tls: { cert?: string; key?: string; clientCa?: string };
   trustedProxies: string[];
@@ -64,6 +67,13 @@ export const settingsSchema: SettingSchema = {
       pattern: `^(${EMBEDDED}$|mongodb(\\+srv)?://)`,
       default: EMBEDDED,
     }),
+    workers: {
+      type: 'integer',
+      minimum: 1,
+      maximum: 256,
+      default: 1,
+      description: 'Processes that share the port, on MongoDB',
+    },
     guide: text("A guide whose profiles every write must meet: ozo, mods, interweave, or a preset's file"),
     ig: list('More definitions: FHIR packages (.tgz), folders or files'),
     validation: section({
@@ -80,6 +90,15 @@ export const settingsSchema: SettingSchema = {
       }),
     }),
     auth: { ...authSchema, default: {} },
+    subscriptions: section({
+      allowEndpoints: list('URL prefixes of endpoints that need be neither HTTPS nor public', {
+        pattern: '^https?://[^/]',
+      }),
+      retryAfter: {
+        ...list('How long to wait after each failure of a notification, such as 15m', { pattern: DURATION_PATTERN }),
+        default: ['1s', '1m', '15m', '1h', '24h', '7d'],
+      },
+    }),
     cors: section({
       origins: list('Web origins whose pages may call the API, such as https://app.example', {
         pattern: '^https?://[^\\s/?#@*]+$',

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { bundle, entry, example, patient } from '../support/resources.js';
 import { errorsIn, startServer, useServer } from '../support/server.js';
 import { stores } from '../support/stores.js';
@@ -30,15 +30,17 @@ describe.each(stores)('--guide on $name', (store) => {
 
     test('holds a RelatedPerson to its profile unasked', async () => {
       const { patient } = example(`${guide}/related-person`);
-      await server.system.post('/RelatedPerson', { resourceType: 'RelatedPerson', patient }).expect(422);
+      await server.system
+        .post('/RelatedPerson', { resourceType: 'RelatedPerson', patient, telecom: [{ system: 'email' }] })
+        .expect(422);
     });
   });
 
   describe('stamping', () => {
     const server = useServer(store, { guide: 'ozo' });
+    beforeAll(() => storeAll(server, examplesOf('ozo')).expect(200));
 
     test.each(['patient', 'care-team', 'organizational-care-team'])('gives %s its profile', async (name) => {
-      await storeAll(server, examplesOf('ozo')).expect(200);
       const resource = example(`ozo/${name}`);
       const { meta } = await server.system.save(unclaimed(resource));
       expect(meta).toMatchObject({ profile: resource.meta.profile, versionId: '1' });

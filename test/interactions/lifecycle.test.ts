@@ -23,7 +23,7 @@ describe.each(stores)('nothing is deleted on $name', (store) => {
     ['/', 'status'],
   ])('DELETE %s gets 405 and is told of %s', async (path, advice) => {
     const { body, headers } = await server.admin.delete(path).expect(405);
-    expect(headers.allow).toMatch(/^GET, HEAD/);
+    expect(headers.allow).toContain('GET, HEAD');
     expect(headers.allow).not.toContain('DELETE');
     expect(body.issue[0].diagnostics).toContain(advice);
   });

@@ -31,7 +31,7 @@ export class Placeholders {
     return [...entries.filter((entry) => !waits(entry)), ...entries.filter(waits)];
   }
 
-  define({ fullUrl, request, path }: Entry, key: ResourceKey): void {
+  define({ fullUrl, request, path }: Pick<Entry, 'fullUrl' | 'request' | 'path'>, key: ResourceKey): void {
     if (fullUrl === undefined) return;
     if ((this.references.get(fullUrl) ?? referenceTo(key)) !== referenceTo(key)) {
       throw refuse(400, 'duplicate', 'is also the fullUrl of another entry', {
@@ -59,7 +59,7 @@ export class Placeholders {
   }
 
   /** A copy, because a transaction that loses a race runs again on the same body. */
-  async inResource(original: Resource, { fullUrl = '' }: Entry): Promise<Resource> {
+  async inResource(original: Resource, { fullUrl = '' }: Pick<Entry, 'fullUrl'>): Promise<Resource> {
     const resource = cloneJson(original);
     const base = parseReference(fullUrl)?.base;
     for (const link of linksIn(resource, this.context.definitions.model)) {
@@ -90,7 +90,7 @@ export class Placeholders {
   }
 
   /** What a conditional reference finds. Any other reference stays as it is. */
-  private async matching({ text, path }: Link): Promise<string> {
+  protected async matching({ text, path }: Link): Promise<string> {
     const [, type = '', query = ''] = /^([A-Za-z]+)\?(.*)$/s.exec(text) ?? [];
     if (!this.context.definitions.model.resourceTypes.has(type)) return text;
     const known = this.conditional.get(text);

@@ -26,6 +26,7 @@ interface Planned {
  */
 export async function transaction(context: Context, request: FhirRequest): Promise<Result> {
   const entries = entriesOf(context, request);
+  refuseIrreversible(entries);
   const isWrite = ({ route }: Entry) => route.writes === true && route.interaction !== 'operation';
   const done = await write(context, entries.filter(isWrite));
 
@@ -77,11 +78,11 @@ function plannedFrom(entry: Entry, intent: Change | Result): Planned {
 }
 
 /** Lets a condition find what earlier entries will write. Only a transaction with conditions pays for it. */
-function drafts({ parameters }: Context, planned: readonly Planned[]): () => Write[] {
+function drafts({ parameters, now }: Context, planned: readonly Planned[]): () => Write[] {
   const writes: Write[] = [];
   let drafted = 0;
   return () => {
-    for (const { change } of planned.slice(drafted)) if (change) writes.push(toWrite(stamp(change), parameters));
+    for (const { change } of planned.slice(drafted)) if (change) writes.push(toWrite(stamp(change, now()), parameters));
     drafted = planned.length;
     return writes;
   };
@@ -92,6 +93,13 @@ async function existing({ records }: Context, key: ResourceKey): Promise<Result>
   const version = await records.current(key);
   if (!version) throw refuse(409, 'conflict', `${referenceTo(key)} changed during the transaction; try again`);
   return resultOfWrite(200, version);
+}
+
+function refuseIrreversible(entries: readonly Entry[]): void {
+  const erasure = entries.find(({ route }) => route.action === '$expunge');
+  if (!erasure) return;
+  const message = 'an erasure cannot be rolled back, so it cannot be part of a transaction. Send it by itself';
+  throw refuse(400, 'not-supported', message, { path: erasure.path, rule: 'transaction' });
 }
 
 function refuseOverlap(planned: readonly Planned[]): void {

@@ -65,7 +65,7 @@ export const everything: Operation = {
 };
 
 /** Every look at a record adds an AuditEvent to its compartment, so those come only when `_type` names them. */
-function typesIn({ definitions }: Context, criteria: Pair[]): Set<string> {
+export function typesIn({ definitions }: Context, criteria: Pair[]): Set<string> {
   const all = definitions.model.resourceTypes;
   const named = criteria.flatMap(([name, value]) => (name === '_type' ? value.split(',') : []));
   const unknown = named.find((type) => !all.has(type));

@@ -1,14 +1,20 @@
+import { activity } from './activity.js';
 import { everything } from './everything.js';
 import { expand } from './expand.js';
+import { patientExport, systemExport } from './export/export.js';
 import { lookup } from './lookup.js';
 import { meta, metaAdd, metaDelete } from './meta.js';
 import type { Operation } from './operation.js';
 import { validateCodeInSystem, validateCodeInValueSet } from './validate-code.js';
 import { validate } from './validate.js';
+import { checkpoint, verify } from './verify.js';
 
 export const OPERATIONS: readonly Operation[] = [
   validate,
   everything,
+  activity,
+  systemExport,
+  patientExport,
   meta,
   metaAdd,
   metaDelete,
@@ -16,4 +22,6 @@ export const OPERATIONS: readonly Operation[] = [
   validateCodeInValueSet,
   validateCodeInSystem,
   lookup,
+  verify,
+  checkpoint,
 ];

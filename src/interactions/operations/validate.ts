@@ -1,4 +1,5 @@
 import { isResource, type Resource } from '../../fhir/json/value.js';
+import { locateIssues } from '../../fhir/locate.js';
 import { toOutcome, type Issue } from '../../fhir/outcome.js';
 import { refuse } from '../../fhir/refusal.js';
 import { check } from '../check.js';
@@ -28,7 +29,11 @@ export const validate: Operation = {
     if (mode === 'delete') return answer([noDelete(context.definitions, key.type)]);
 
     const given = resourceGiven(call);
-    if (given) return answer(await issuesOf(context, given, call));
+    if (given) {
+      const issues = await issuesOf(context, given, call);
+      const source = given === call.request.body ? call.request.bodyText : undefined;
+      return answer(source === undefined ? issues : locateIssues(issues, source, context.definitions.model));
+    }
     if (level === 'type') throw refuse(400, 'required', `POST the ${key.type} to validate`, { rule: 'parameter' });
 
     permit(context.caller, 'read', key.type);

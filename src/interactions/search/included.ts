@@ -1,7 +1,6 @@
 import { versionReference } from '../../fhir/reference.js';
 import { refuse, type Refusal } from '../../fhir/refusal.js';
 import { includedBy, type Include } from '../../search/include.js';
-import { EVERYTHING } from '../../search/query.js';
 import type { Version } from '../../store/store.js';
 import type { Context } from '../context.js';
 import { resourceOf } from '../stamp.js';
@@ -35,12 +34,7 @@ export async function included(context: Context, includes: readonly Include[], m
 /** Gives more than `enough` when there are more, without reading them all. */
 async function follow(context: Context, includes: readonly Include[], from: readonly Version[], enough: number) {
   const { records, parameters } = context;
-  const { targets, query } = await includedBy(
-    includes,
-    from.map(resourceOf),
-    () => Promise.resolve(EVERYTHING),
-    parameters,
-  );
+  const { targets, query } = includedBy(includes, from.map(resourceOf), parameters);
   if (targets.length > enough) throw tooMany(`The page refers to more than ${MAX_INCLUDED} resources`);
   const named = await Promise.all(targets.map((target) => records.read(target)));
   const found = query.filters.size > 0 ? (await records.search(query, { count: enough + 1 })).versions : [];

@@ -9,6 +9,7 @@ import { criteriaIn, Pager } from '../paging.js';
 import { permit, permittedTypes } from '../permit.js';
 import type { FhirRequest } from '../request.js';
 import type { Result } from '../result.js';
+import { resourceOf } from '../stamp.js';
 import { subsetIn } from '../subset.js';
 import { included } from './included.js';
 import { searchset } from './searchset.js';
@@ -51,10 +52,8 @@ async function search(
 ): Promise<Result> {
   const { records, parameters } = context;
   const pairs = criteriaIn(request);
-  const parsed = await parseSearch(
-    { types, pairs, lenient: request.lenient === true, visible: () => Promise.resolve(EVERYTHING) },
-    parameters,
-  );
+  const findFirst = async (query: Query) => (await records.search(query, { count: 1 })).versions.map(resourceOf)[0];
+  const parsed = await parseSearch({ types, pairs, lenient: request.lenient === true, findFirst }, parameters);
   const { count, includes, used } = parsed;
   const subset = subsetIn(used);
   const query = within(scope, parsed.query);

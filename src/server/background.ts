@@ -1,0 +1,41 @@
+import type { Logger } from 'pino';
+import type { Gate } from '../access/gate.js';
+import { startSealer } from '../audit/seal/sealer.js';
+import { Feed } from '../events/feed.js';
+import { notify } from '../events/notifier.js';
+import { Pulse } from '../events/pulse.js';
+import { logFault } from '../http/faults.js';
+import type { Probes } from '../http/metrics.js';
+import type { Services } from '../interactions/context.js';
+
+export interface Background extends Probes {
+  feed: Feed;
+  windDown: () => void;
+  close(): Promise<void>;
+}
+
+/** Starts what goes on between requests: reindexing, sealing and notifying. Every process does its share. */
+export async function startBackground(services: Services, gate: Gate, log: Logger): Promise<Background> {
+  const { store, parameters, notary, baseUrl } = services;
+  const onError = (error: unknown) => logFault(log, error);
+
+  const reindexing = await store.reindex(parameters, (progress) => log.info(progress, 'reindexing'));
+  reindexing.finished.catch(onError);
+
+  const changes = new Pulse();
+  const sealer = startSealer(notary, onError);
+  sealer.onSealed(() => changes.beat());
+  const notifying = notify(services, gate, changes, onError);
+
+  return {
+    feed: new Feed(store, changes, baseUrl),
+    sealLag: () => sealer.lag(),
+    deliveryBacklog: () => store.deliveries.count(),
+    windDown: () => changes.stop(),
+    async close() {
+      changes.stop();
+      await notifying;
+      await sealer.close();
+    },
+  };
+}

@@ -1,0 +1,74 @@
+import cluster, { type Worker } from 'node:cluster';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { AggregatorRegistry } from 'prom-client';
+import { isObject } from '../fhir/json/value.js';
+import type { Scraper } from './open.js';
+
+/** So that a worker which dies at once does not keep a core busy with starting. */
+const RESTART_MS = 1000;
+
+/** Runs this same command in several processes on one port. Closing lets each finish its requests. */
+export async function startWorkers(count: number): Promise<{ baseUrl: string; close(): Promise<void> }> {
+  const aggregator = new AggregatorRegistry();
+  let isClosing = false;
+
+  async function close(): Promise<void> {
+    isClosing = true;
+    const running = Object.values(cluster.workers ?? {}).filter((worker) => worker !== undefined);
+    await Promise.all(running.filter((worker) => worker.process.kill('SIGTERM')).map((worker) => once(worker, 'exit')));
+  }
+
+  cluster.on('message', (worker, message: unknown) => {
+    if (!isObject(message) || message.scrape === undefined) return;
+    const answer = (text: string) => worker.isConnected() && worker.send({ scraped: message.scrape, text });
+    aggregator.clusterMetrics().then(answer, () => answer(''));
+  });
+
+  try {
+    // The first alone, so that a wrong setting is reported once.
+    const baseUrl = await whenServing(cluster.fork());
+    await Promise.all(Array.from({ length: count - 1 }, () => whenServing(cluster.fork())));
+    cluster.on('exit', () => setTimeout(() => isClosing || cluster.fork(), RESTART_MS).unref());
+    return { baseUrl, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function whenServing(worker: Worker): Promise<string> {
+  return new Promise((resolve, reject) => {
+    worker.on('message', (message: unknown) => {
+      if (isObject(message) && typeof message.serving === 'string') resolve(message.serving);
+    });
+    worker.on('exit', () => reject(new Error('A worker could not start')));
+  });
+}
+
+/** In a worker: tells the primary that it is ready. */
+export function reportServing(baseUrl: string): void {
+  process.send?.({ serving: baseUrl });
+}
+
+/** The metrics of this process, or in a worker those of all the workers added up. */
+export const processMetrics: Scraper = (metrics) => {
+  metrics.includeProcess();
+  if (cluster.isPrimary) return () => metrics.registry.metrics();
+  AggregatorRegistry.setRegistries(metrics.registry);
+  // Making one is how prom-client starts to answer the primary.
+  new AggregatorRegistry();
+  return askPrimary;
+};
+
+function askPrimary(): Promise<string> {
+  const id = randomUUID();
+  return new Promise((resolve) => {
+    const listen = (message: unknown) => {
+      if (!isObject(message) || message.scraped !== id || typeof message.text !== 'string') return;
+      process.off('message', listen);
+      resolve(message.text);
+    };
+    process.on('message', listen).send?.({ scrape: id });
+  });
+}
