@@ -66,3 +66,16 @@ async function* handfulsOf<B extends Batch>(page: B[]): AsyncIterable<B[]> {
     await nextTurn();
   }
 }
+
+/** The versions that are there for the `wanted` items after a sequence number: of all batches, or those with changes. */
+export async function* storedAfter(
+  batches: Batches,
+  among: 'sealed' | 'changes',
+  after: number,
+  wanted: (item: Item) => boolean,
+): AsyncIterable<Stored[]> {
+  for await (const handful of sealedAfter((from, limit) => batches[among](from, limit), after)) {
+    const opened = await openBatches(batches, handful, wanted);
+    yield opened.flatMap(({ items }) => items.flatMap(({ stored }) => stored ?? []));
+  }
+}

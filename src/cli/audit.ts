@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import type { Notary } from '../audit/notary.js';
 import type { Verdict } from '../audit/verify/verify.js';
-import { existingStoreOf } from './place.js';
+import { checkExists } from './place.js';
 import { repeatable, settingsOf, withSettings } from './settings.js';
 
 const NOT_INTACT = 1;
@@ -40,7 +40,10 @@ async function verify(options: { key?: string[]; checkpoint?: string[] }, comman
   const anchors = await Promise.all(
     (options.checkpoint ?? []).map(async (source) => ({ source, checkpoint: await readCheckpointFile(source) })),
   );
-  const verdict = await withNotary(command, (notary) => notary.verify({ keys, anchors }));
+  reportVerdict(await withNotary(command, (notary) => notary.verify({ keys, anchors })));
+}
+
+export function reportVerdict(verdict: Verdict): void {
   console.log(describe(verdict));
   for (const keyId of verdict.unknownKeys) {
     console.error(
@@ -75,9 +78,11 @@ async function rotateKey(_options: unknown, command: Command): Promise<void> {
   process.stdout.write(pemOf(await new Keyring((await settingsOf(command)).data).rotate()));
 }
 
-async function withNotary<T>(command: Command, use: (notary: Notary) => Promise<T>): Promise<T> {
+export async function withNotary<T>(command: Command, use: (notary: Notary) => Promise<T>): Promise<T> {
   const [{ Notary }, { openStore }] = await Promise.all([import('../audit/notary.js'), import('../store/open.js')]);
-  const place = await existingStoreOf(await settingsOf(command));
+  const { placeOf } = await import('../server/services.js');
+  const place = placeOf(await settingsOf(command));
+  checkExists(place);
   const store = await openStore(place);
   try {
     return await use(new Notary(store, place));

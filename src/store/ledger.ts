@@ -135,6 +135,10 @@ export class Ledger implements Store {
     return this.attempt(() => this.reindexer.start(parameters, report));
   }
 
+  rebuild(parameters: SearchParameters, report: (progress: Progress) => void): Promise<void> {
+    return this.attempt(() => this.reindexer.rebuild(parameters, report));
+  }
+
   close(): Promise<void> {
     this.closing ??= Promise.all([this.reindexer.stop(), this.committer.settled()]).then(() => this.database.close());
     return this.closing;

@@ -43,6 +43,15 @@ export class Reindexer {
     return { finished };
   }
 
+  /** Every index is recorded as unsound first, so that the next start finishes a run that was cut short. */
+  async rebuild(parameters: SearchParameters, report: (progress: Progress) => void): Promise<void> {
+    const types = [...parameters.definitions.model.resourceTypes];
+    await this.database.settings.put(new Map(types.map((type) => [settingOf(type), ''])));
+    await this.database.dropDerived();
+    const { finished } = await this.start(parameters, report);
+    await finished;
+  }
+
   /** The next start goes on from here. */
   async stop(): Promise<void> {
     this.stopped = true;

@@ -105,6 +105,8 @@ export interface Store {
    * out of date, and goes on in the background until `finished`. Meanwhile a search that needs such an index gets 503.
    */
   reindex(parameters: SearchParameters, report: (progress: Progress) => void): Promise<{ finished: Promise<void> }>;
+  /** Drops the current state and the indexes, and derives them from the versions. No process should be serving. */
+  rebuild(parameters: SearchParameters, report: (progress: Progress) => void): Promise<void>;
   /** Finishes the commits that are waiting first. */
   close(): Promise<void>;
 }

@@ -1,10 +1,11 @@
-import type { Db, MongoClient } from 'mongodb';
+import type { Db } from 'mongodb';
 import type { Deliveries, Delivery } from '../deliveries.js';
 import { timed } from './timeout.js';
+import type { Transactions } from './transactions.js';
 
 const POSITION = { _id: 'position' };
 
-export async function mongoDeliveries(client: MongoClient, db: Db): Promise<Deliveries> {
+export async function mongoDeliveries(db: Db, transactions: Transactions): Promise<Deliveries> {
   const queue = db.collection<Omit<Delivery, 'id'> & { _id: string }>('deliveries');
   const positions = db.collection<{ _id: string; position: number }>('delivery_position');
   await queue.createIndexes([{ key: { due: 1, lane: 1 } }, { key: { subscription: 1 } }]);
@@ -20,19 +21,17 @@ export async function mongoDeliveries(client: MongoClient, db: Db): Promise<Deli
     }),
 
     enqueue: timed((deliveries, { from, to }) =>
-      client.withSession((session) =>
-        session.withTransaction(async () => {
-          const moved = await positions.updateOne(
-            { ...POSITION, position: from },
-            { $set: { position: to } },
-            { session },
-          );
-          if (moved.matchedCount === 0) return false;
-          const documents = deliveries.map(({ id, ...fields }) => ({ _id: id, ...fields }));
-          if (documents.length > 0) await queue.insertMany(documents, { session });
-          return true;
-        }),
-      ),
+      transactions.run(async (session) => {
+        const moved = await positions.updateOne(
+          { ...POSITION, position: from },
+          { $set: { position: to } },
+          { session },
+        );
+        if (moved.matchedCount === 0) return false;
+        const documents = deliveries.map(({ id, ...fields }) => ({ _id: id, ...fields }));
+        if (documents.length > 0) await queue.insertMany(documents, { session });
+        return true;
+      }),
     ),
 
     reschedule: timed(

@@ -73,7 +73,7 @@ async function prepare(client: MongoClient, name: string | undefined): Promise<D
     lease: mongoLeases(collections),
     batches: mongoBatches(collections),
     erasures: mongoErasures(collections, transactions),
-    deliveries: await mongoDeliveries(client, db),
+    deliveries: await mongoDeliveries(db, transactions),
     marks: mongoMarks(collections),
     settings,
     isOutage: (error) => error instanceof MongoError || error instanceof StoreUnavailable,
