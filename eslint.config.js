@@ -15,6 +15,7 @@ const layers = [
   'interactions',
   'events',
   'guides',
+  'migration',
   'issuer',
   'http',
   'console',
@@ -23,8 +24,8 @@ const layers = [
   'cli',
 ];
 
-/** Libraries that only one folder may know. */
-const owners = { express: 'http', mongodb: 'store', 'better-sqlite3': 'store' };
+/** Libraries that only these folders may know. An import sorts its input in a scratch SQLite file. */
+const owners = { express: ['http'], mongodb: ['store'], 'better-sqlite3': ['store', 'migration'] };
 
 const layering = layers.map((layer, position) => ({
   files: [`src/${layer}/**/*.ts`],
@@ -33,8 +34,8 @@ const layering = layers.map((layer, position) => ({
       'error',
       {
         paths: Object.entries(owners)
-          .filter(([, owner]) => owner !== layer)
-          .map(([name, owner]) => ({ name, message: `Only src/${owner}/ knows ${name}.` })),
+          .filter(([, folders]) => !folders.includes(layer))
+          .map(([name, folders]) => ({ name, message: `Only src/${folders.join('/ and src/')}/ may import ${name}.` })),
         patterns: layers.slice(position + 1).map((later) => ({
           regex: `^(\\.\\./)+${later}/`,
           message: `src/${layer}/ comes before src/${later}/ and cannot import from it.`,
