@@ -1,0 +1,72 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import autocannon from 'autocannon';
+import { openTokens } from '../dist/issuer/tokens.js';
+
+const MAIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+
+/** A FHIR server to put load on. */
+export class Target {
+  constructor(name, baseUrl, token) {
+    Object.assign(this, { name, baseUrl });
+    this.headers = { accept: 'application/fhir+json', 'content-type': 'application/fhir+json' };
+    if (token) this.headers.authorization = `Bearer ${token}`;
+  }
+
+  async ask(path, body) {
+    const request = { method: body ? 'POST' : 'GET', headers: this.headers, body: body && JSON.stringify(body) };
+    const response = await fetch(this.baseUrl + path, request);
+    if (!response.ok) throw new Error(`${this.name}: ${path} gave ${response.status}: ${await response.text()}`);
+    return response.json();
+  }
+
+  async store(resources) {
+    for (let from = 0; from < resources.length; from += 200) {
+      const entry = resources.slice(from, from + 200).map((resource) => ({
+        resource,
+        request: { method: 'PUT', url: `${resource.resourceType}/${resource.id}` },
+      }));
+      await this.ask('', { resourceType: 'Bundle', type: 'transaction', entry });
+    }
+  }
+
+  /** Successful requests a second. `next` gives each request as `{ method, path, body }`. */
+  async rate(next, connections, duration) {
+    const { origin, pathname } = new URL(this.baseUrl);
+    const setupRequest = (request) => {
+      const { path, ...rest } = next();
+      return { ...request, ...rest, path: pathname + path };
+    };
+    const options = { connections, duration, timeout: 120, sampleInt: 100, requests: [{ setupRequest }] };
+    const result = await autocannon({ url: origin, headers: this.headers, ...options });
+    const failed = result.non2xx + result.errors;
+    if (failed > 0)
+      throw new Error(`${this.name}: ${failed} requests failed: ${JSON.stringify(result.statusCodeStats)}`);
+    return result['2xx'] / result.duration;
+  }
+}
+
+/** `careledger serve` in a process of its own, called as a system. */
+export async function startServer({ name, data, url }, settings = {}) {
+  const tokens = await openTokens(data);
+  const started = performance.now();
+  const flags = ['--port', '0', '--data', data, ...(url ? ['--store', url] : [])];
+  const env = { ...process.env, CARELEDGER_LOG_LEVEL: 'warn', ...settings };
+  const child = spawn(process.execPath, [MAIN, 'serve', ...flags], { env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const exited = once(child, 'exit');
+  const [greeting] = await Promise.race([once(child.stdout, 'data'), exited]);
+  const [baseUrl] = /http\S+/.exec(String(greeting)) ?? [];
+  if (!baseUrl) throw new Error('The server did not start');
+  await fetch(new URL('/ready', baseUrl));
+
+  return Object.assign(new Target(name, baseUrl, await tokens.mint({ role: 'system' })), {
+    secondsToReady: (performance.now() - started) / 1000,
+    as: async (holder) => new Target(name, baseUrl, await tokens.mint(holder)),
+    async gauges(...names) {
+      const text = await (await fetch(new URL('/metrics', baseUrl))).text();
+      return names.map((gauge) => Number(new RegExp(`^${gauge} (.+)$`, 'm').exec(text)[1]));
+    },
+    stop: () => child.kill('SIGTERM') && exited,
+  });
+}
