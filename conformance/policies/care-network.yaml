@@ -18,7 +18,7 @@ shared:
     everything: '*'
 
   - &person-actions
-    - actions: [read, vread, search, history, $everything, $meta, $validate]
+    - actions: [read, vread, search, history, $everything, $export, $meta, $validate]
       types:
         - Patient
         - Practitioner
@@ -97,7 +97,7 @@ roles:
   auditor:
     clearance: [R, V]
     may:
-      - { actions: [read, search, history, $verify], types: [AuditEvent] }
+      - { actions: [read, search, history, $activity, $checkpoint, $verify], types: [AuditEvent] }
       - { actions: [vread, $validate], types: ['*'] }
     reads: *everything
 

@@ -21,6 +21,9 @@ const MAX_REASONS = 5;
 const MAX_REFUSED_QUERY = 2000;
 const MAX_REFUSED_PATIENTS = 100;
 
+/** A token in the URL, which RFC 6750 allows and careledger refuses; and an erasure's reason, which may name the patient. */
+const UNRECORDED = new Set(['access_token', 'reason']);
+
 /** What the audit trail records of a request that succeeded. */
 export function accessOf(route: Route, request: FhirRequest, { status, accessed }: Result): Access {
   return { interaction: route.interaction, status, versions: accessed, query: queryOf(route, request) };
@@ -46,8 +49,7 @@ export async function recordFailure(
 
 function queryOf({ interaction }: Route, { path, query }: FhirRequest): string | undefined {
   const asks = interaction === undefined || ['search', 'history', 'operation'].includes(interaction);
-  // RFC 6750 lets a client put its token in the URL. It is not accepted there, and must not be kept.
-  return asks ? joinUrl({ path, query: query.filter(([name]) => name !== 'access_token') }) : undefined;
+  return asks ? joinUrl({ path, query: query.filter(([name]) => !UNRECORDED.has(name)) }) : undefined;
 }
 
 /** Rules and places, without the messages: those quote the resource, and the trail should not. */

@@ -1,4 +1,5 @@
 import type { Caller } from '../access/caller.js';
+import type { Eraser } from '../audit/erase/eraser.js';
 import type { Notary } from '../audit/notary.js';
 import type { Trail } from '../audit/trail.js';
 import type { Definitions } from '../definitions/definitions.js';
@@ -44,6 +45,7 @@ export interface Services {
   /** Signs paging links. */
   cursorSecret: Uint8Array;
   notary: Notary;
+  eraser: Eraser;
   store: Store;
   trail: Trail;
   turns: Turns;

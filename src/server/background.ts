@@ -14,14 +14,15 @@ export interface Background extends Probes {
   close(): Promise<void>;
 }
 
-/** Starts what goes on between requests: reindexing, sealing and notifying. Every process does its share. */
+/** Starts what goes on between requests: reindexing, finishing erasures, sealing and notifying. Every process does its share. */
 export async function startBackground(services: Services, gate: Gate, log: Logger): Promise<Background> {
-  const { store, parameters, notary, baseUrl } = services;
+  const { store, parameters, notary, eraser, baseUrl } = services;
   const onError = (error: unknown) => logFault(log, error);
 
   const reindexing = await store.reindex(parameters, (progress) => log.info(progress, 'reindexing'));
   reindexing.finished.catch(onError);
 
+  const erasures = eraser.resumeInBackground(onError);
   const changes = new Pulse();
   const sealer = startSealer(notary, onError);
   sealer.onSealed(() => changes.beat());
@@ -34,7 +35,7 @@ export async function startBackground(services: Services, gate: Gate, log: Logge
     windDown: () => changes.stop(),
     async close() {
       changes.stop();
-      await notifying;
+      await Promise.all([notifying, erasures.stop()]);
       await sealer.close();
     },
   };

@@ -1,3 +1,4 @@
+import { Eraser } from '../audit/erase/eraser.js';
 import { Notary } from '../audit/notary.js';
 import { Trail } from '../audit/trail.js';
 import { loadDefinitions } from '../definitions/load.js';
@@ -27,6 +28,7 @@ export async function openServices(settings: Settings, now = Date.now): Promise<
     throw error;
   });
   const trail = new Trail(store, parameters, baseUrl, now);
+  const notary = new Notary(store, place);
   const validator = new Validator(definitions);
   return {
     baseUrl,
@@ -40,7 +42,8 @@ export async function openServices(settings: Settings, now = Date.now): Promise<
     cursorSecret,
     store,
     trail,
-    notary: new Notary(store, place),
+    notary,
+    eraser: new Eraser(notary, parameters),
     turns: new Turns(),
   };
 }

@@ -4,7 +4,7 @@ import type { Store, Version } from '../../store/store.js';
 const PAGE_SIZE = 1000;
 
 /** Every current version that passes a filter, a page at a time. */
-export async function* allMatches(store: Store, type: string, filter: Filter): AsyncGenerator<Version> {
+export async function* allMatches(store: Pick<Store, 'search'>, type: string, filter: Filter): AsyncGenerator<Version> {
   if (filter === NOTHING) return;
   let after: Position | undefined;
   do {

@@ -2,6 +2,7 @@ import { activity } from './activity.js';
 import { everything } from './everything.js';
 import { expand } from './expand.js';
 import { patientExport, systemExport } from './export/export.js';
+import { expunge } from './expunge.js';
 import { lookup } from './lookup.js';
 import { meta, metaAdd, metaDelete } from './meta.js';
 import type { Operation } from './operation.js';
@@ -24,4 +25,5 @@ export const OPERATIONS: readonly Operation[] = [
   lookup,
   verify,
   checkpoint,
+  expunge,
 ];
