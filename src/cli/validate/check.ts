@@ -8,7 +8,7 @@ import { Refusal } from '../../fhir/refusal.js';
 import { startingOnLine } from '../../fhir/syntax-error.js';
 import { hasSchema } from '../../validation/schemas.js';
 import { Validator } from '../../validation/validator.js';
-import type { Document } from './documents.js';
+import type { Document } from '../input/documents.js';
 
 export interface CheckFlags {
   profile?: string[];

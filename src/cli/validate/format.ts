@@ -1,4 +1,5 @@
 import { isError, toOutcome, type Issue } from '../../fhir/outcome.js';
+import { counted, printable } from '../wording.js';
 
 export interface Result {
   file: string;
@@ -66,15 +67,6 @@ export function wantsColour(
   return FORCE_COLOR ? FORCE_COLOR !== '0' : isTTY === true && TERM !== 'dumb';
 }
 
-/** Names and values come from the input, and must not steer the terminal or forge a line. */
-function printable(text: string): string {
-  return text.replace(/\p{Control}/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
-
 function byPosition({ position: a }: Issue, { position: b }: Issue): number {
   return (a?.line ?? 0) - (b?.line ?? 0) || (a?.column ?? 0) - (b?.column ?? 0);
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,9 +1,10 @@
 import { isError, type Issue } from '../../fhir/outcome.js';
+import { documentsIn } from '../input/documents.js';
+import { sourcesAt } from '../input/sources.js';
+import { Progress } from '../progress.js';
+import { codeOf, reasonOf } from '../wording.js';
 import { prepareCheck, type CheckFlags } from './check.js';
-import { documentsIn } from './documents.js';
 import { JSON_FORMAT, textFormat, wantsColour, type Totals } from './format.js';
-import { Progress } from './progress.js';
-import { sourcesAt } from './sources.js';
 
 export interface ValidateFlags extends CheckFlags {
   format: 'text' | 'json';
@@ -13,11 +14,6 @@ export interface ValidateFlags extends CheckFlags {
 const VALID = 0;
 const INVALID = 1;
 const COULD_NOT_RUN = 2;
-
-const REASONS = new Map([
-  ['ENOENT', 'no such file or folder'],
-  ['EACCES', 'permission denied'],
-]);
 
 /** Prints each result as it comes, and gives the exit status. A path that cannot be read does not stop the others. */
 export async function validateAll(paths: readonly string[], flags: ValidateFlags): Promise<number> {
@@ -40,7 +36,7 @@ export async function validateAll(paths: readonly string[], flags: ValidateFlags
     }
   });
   const totalBytes = sources.reduce((sum, { size }) => sum + size, 0);
-  const progress = new Progress(process.stderr, totalBytes);
+  const progress = new Progress(process.stderr, 'checked', totalBytes);
   // `print` learns of a failed write from its callback. Without a listener it would also end the process.
   process.stdout.on('error', () => undefined);
 
@@ -82,12 +78,4 @@ async function print(text: string): Promise<boolean> {
   const error = await new Promise<Error | null | undefined>((resolve) => process.stdout.write(text, resolve));
   if (error && codeOf(error) !== 'EPIPE') throw new Error(`cannot write the results: ${error.message}`);
   return !error;
-}
-
-function reasonOf(error: unknown): string {
-  return error instanceof Error ? (REASONS.get(codeOf(error)) ?? error.message) : 'failed';
-}
-
-function codeOf(error: Error): string {
-  return 'code' in error && typeof error.code === 'string' ? error.code : '';
 }

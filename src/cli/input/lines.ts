@@ -11,14 +11,14 @@ const BLANK = new Set([0x20, 0x09, CR, 0xef, 0xbb, 0xbf]);
  * The records of https://hl7.org/fhir/R4/nd-json.html, one in memory at a time. They stay bytes, so that a line in
  * the wrong encoding spoils only itself.
  */
-export async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<Document> {
+export async function* linesOf(input: AsyncIterable<Buffer>, maxBytes = MAX_DOCUMENT_BYTES): AsyncGenerator<Document> {
   let parts: Buffer[] = [];
   let size = 0;
   let line = 0;
   let separator: number | undefined;
 
   function keep(part: Buffer): void {
-    if (size <= MAX_DOCUMENT_BYTES) parts.push(part);
+    if (size <= maxBytes) parts.push(part);
     size += part.length;
   }
 

@@ -6,22 +6,24 @@ const ERASE_LINE = '\r\x1b[K';
 
 /** A bar on the last line of a terminal. Where the stream is not one, it writes nothing. */
 export class Progress {
-  #bytes = 0;
-  #documents = 0;
+  #size = 0;
+  #items = 0;
   #shown = false;
   #due = Date.now() + FIRST_DRAW_MS;
 
   constructor(
     private readonly stream: { isTTY?: boolean; write(text: string): unknown },
-    /** Zero when it is not known, as for a pipe. */
-    private readonly totalBytes: number,
+    /** What has been done to the items that are counted, such as "checked". */
+    private readonly done: string,
+    /** The size of all the work. Zero when it is not known, as for a pipe. */
+    private readonly total = 0,
   ) {}
 
-  advance(bytes: number): void {
-    this.#bytes += bytes;
-    this.#documents++;
+  advance(size: number, items = 1): void {
+    this.#size += size;
+    this.#items += items;
     if (!this.stream.isTTY || Date.now() < this.#due) return;
-    this.stream.write(`${ERASE_LINE}${this.#bar()}${this.#documents} checked`);
+    this.stream.write(`${ERASE_LINE}${this.#bar()}${this.#items} ${this.done}`);
     this.#shown = true;
     this.#due = Date.now() + REDRAW_MS;
   }
@@ -33,8 +35,8 @@ export class Progress {
   }
 
   #bar(): string {
-    if (this.totalBytes === 0) return '';
-    const share = Math.min(1, this.#bytes / this.totalBytes);
+    if (this.total === 0) return '';
+    const share = Math.min(1, this.#size / this.total);
     return `${'█'.repeat(Math.floor(share * WIDTH)).padEnd(WIDTH, '░')} ${Math.floor(share * 100)}%  `;
   }
 }

@@ -1,12 +1,12 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Progress } from '../../src/cli/validate/progress.js';
+import { Progress } from '../../src/cli/progress.js';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 
 function drawn(isTTY, milliseconds) {
   const written = [];
-  const progress = new Progress({ isTTY, write: (text) => written.push(text) }, 100);
+  const progress = new Progress({ isTTY, write: (text) => written.push(text) }, 'checked', 100);
   vi.advanceTimersByTime(milliseconds);
   progress.advance(50);
   progress.clear();

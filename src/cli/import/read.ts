@@ -1,0 +1,95 @@
+import { readFile } from 'node:fs/promises';
+import { decodeText } from '../../fhir/decode.js';
+import { MAX_DOCUMENT_BYTES } from '../../fhir/limits.js';
+import type { Model } from '../../fhir/model.js';
+import { readDocument, tooLarge } from '../../fhir/read.js';
+import { Refusal } from '../../fhir/refusal.js';
+import { startingOnLine } from '../../fhir/syntax-error.js';
+import { Crawl } from '../../migration/crawl.js';
+import type { Import } from '../../migration/import.js';
+import { Remote } from '../../migration/remote.js';
+import { documentsIn, type Document } from '../input/documents.js';
+import { sourcesAt, type Source } from '../input/sources.js';
+import { Progress } from '../progress.js';
+import { counted, printable, reasonOf } from '../wording.js';
+
+export interface SourceFlags {
+  tokenFile?: string;
+  since?: string;
+  pageSize: number;
+}
+
+const isUrl = (source: string) => /^https?:\/\//i.test(source);
+
+export async function readAll(run: Import, sources: readonly string[], flags: SourceFlags, model: Model) {
+  const urls = sources.filter(isUrl);
+  const hasToken = (await tokenFrom(flags)) !== undefined;
+  if (hasToken && new Set(urls.map((url) => URL.parse(url)?.origin)).size > 1) {
+    throw new Error('A token is for one server; import from each in turn');
+  }
+  const files: Source[] = [];
+  for (const path of sources.filter((source) => !isUrl(source))) files.push(...(await at(path, () => sourcesAt(path))));
+
+  const totalBytes = urls.length > 0 ? 0 : files.reduce((sum, { size }) => sum + size, 0);
+  const progress = new Progress(process.stderr, 'read', totalBytes);
+  try {
+    for (const file of files) await at(file.name, () => readFrom(file, run, model, progress));
+    // Named without credentials or a query, which are refused and may be secrets.
+    for (const url of urls)
+      await at(url.replace(/(?<=\/\/)[^/]*@|\?.*/gs, ''), () => crawl(url, run, flags, model, progress));
+  } finally {
+    progress.clear();
+  }
+  console.error(`${counted(run.size, 'record')} read`);
+}
+
+async function readFrom(source: Source, run: Import, model: Model, progress: Progress): Promise<void> {
+  for await (const document of documentsIn(source.name, source.open())) {
+    progress.advance(document.bytes.length, await take(run, source.name, document, model));
+  }
+}
+
+async function take(run: Import, name: string, { bytes, line }: Document, model: Model): Promise<number> {
+  const place = line === undefined ? name : `${name}:${line}`;
+  let text: string | undefined;
+  try {
+    if (bytes.length > MAX_DOCUMENT_BYTES) throw tooLarge();
+    text = decodeText(bytes);
+    return await run.read(readDocument(text, model), place);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    if (line === undefined) run.unreadable(place, error.issues);
+    else
+      run.unreadable(
+        place,
+        error.issues.map((issue) => startingOnLine(line, issue)),
+        text,
+      );
+    return 1;
+  }
+}
+
+async function crawl(url: string, run: Import, flags: SourceFlags, model: Model, progress: Progress): Promise<void> {
+  function warn(message: string): void {
+    progress.clear();
+    console.error(`careledger: warning: ${printable(message)}`);
+  }
+  const remote = new Remote(url, { token: () => tokenFrom(flags), warn });
+  for await (const { bundle, place } of new Crawl(remote, { ...flags, model, warn }).pages()) {
+    progress.advance(0, await run.read({ content: bundle, issues: [] }, place));
+  }
+}
+
+async function tokenFrom({ tokenFile }: SourceFlags): Promise<string | undefined> {
+  const text =
+    tokenFile === undefined ? process.env.FHIR_SOURCE_TOKEN : await at(tokenFile, () => readFile(tokenFile, 'utf8'));
+  return text?.trim() === '' ? undefined : text?.trim();
+}
+
+async function at<T>(source: string, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (cause) {
+    throw new Error(printable(`${source}: ${reasonOf(cause)}`), { cause });
+  }
+}

@@ -1,0 +1,128 @@
+import { CapabilityTool, type FhirResource } from 'fhir-kit-client';
+import { excerpt } from '../fhir/excerpt.js';
+import { asString, isResource, objectsIn, type Resource } from '../fhir/json/value.js';
+import { linksIn } from '../fhir/links.js';
+import type { Model } from '../fhir/model.js';
+import { isId } from '../fhir/reference.js';
+import { Declined, type Remote } from './remote.js';
+
+/** How servers say that they do not offer an interaction. */
+const NOT_OFFERED = [400, 404, 405, 422, 501];
+
+export interface CrawlOptions {
+  model: Model;
+  pageSize: number;
+  /** Only what was written from this instant on. */
+  since?: string;
+  warn(message: string): void;
+}
+
+export interface Page {
+  bundle: Resource;
+  place: string;
+}
+
+/** Everything that another server has, with as much history as it offers. */
+export class Crawl {
+  constructor(
+    private readonly remote: Remote,
+    private readonly options: CrawlOptions,
+  ) {}
+
+  async *pages(): AsyncGenerator<Page> {
+    const statement = await unlessDeclined(this.remote.capabilities());
+    checkVersion(statement);
+    const first = await unlessDeclined(this.firstPage('_history'));
+    if (first) yield* this.wholeHistory(first);
+    else if (statement) yield* this.typeByType(new CapabilityTool(statement));
+    else throw new Error('it has neither /metadata nor /_history; is this the FHIR base?');
+  }
+
+  /** Some servers, careledger among them, keep AuditEvents out of the history of the whole system. */
+  private async *wholeHistory(first: Resource): AsyncGenerator<Page> {
+    let hasEvents = false;
+    for await (const page of this.from(first, '_history')) {
+      hasEvents ||= resourcesIn(page.bundle).some(({ resourceType }) => resourceType === 'AuditEvent');
+      yield page;
+    }
+    const events = hasEvents ? undefined : await unlessDeclined(this.firstPage('AuditEvent/_history'));
+    if (events) yield* this.from(events, 'AuditEvent/_history');
+  }
+
+  private async *typeByType(capabilities: CapabilityTool): AsyncGenerator<Page> {
+    for (const type of this.options.model.resourceTypes) {
+      const can = (interaction: string) => capabilities.resourceCan(type, interaction);
+      if (can('history-type')) yield* this.all(`${type}/_history`);
+      else if (can('search-type')) yield* this.searched(type, can('history-instance'));
+      else if (can('read')) this.options.warn(`it cannot list its resources of type ${type}, so they are left out`);
+    }
+  }
+
+  private async *searched(type: string, hasHistory: boolean): AsyncGenerator<Page> {
+    for await (const page of this.all(type)) {
+      yield page;
+      for (const { resourceType, id } of hasHistory ? resourcesIn(page.bundle) : []) {
+        if (resourceType === type && typeof id === 'string' && isId(id)) yield* this.all(`${type}/${id}/_history`);
+      }
+    }
+  }
+
+  private async *all(path: string): AsyncGenerator<Page> {
+    yield* this.from(await this.firstPage(path), path);
+  }
+
+  private firstPage(path: string): Promise<Resource> {
+    const { pageSize, since } = this.options;
+    const url = new URL(`${this.remote.base}/${path}?_count=${pageSize}`);
+    if (since !== undefined && path.endsWith('_history')) url.searchParams.set('_since', since);
+    else if (since !== undefined) url.searchParams.set('_lastUpdated', `ge${since}`);
+    return this.remote.bundle(url);
+  }
+
+  /** https://hl7.org/fhir/R4/http.html#paging */
+  private async *from(first: Resource, path: string): AsyncGenerator<Page> {
+    const { base } = this.remote;
+    const followed = new Set<string>();
+    for (let bundle = first; ;) {
+      // A page is never a stored Bundle, whatever its `meta` says.
+      yield {
+        bundle: { ...this.relative(bundle), meta: undefined },
+        place: `${base}/${path} page ${followed.size + 1}`,
+      };
+      const next = asString(objectsIn(bundle.link).find(({ relation }) => relation === 'next')?.url);
+      if (next === undefined) return;
+      if (followed.has(next)) throw new Error(`the pages of ${path} go round in a circle`);
+      followed.add(next);
+      bundle = await this.remote.bundle(new URL(next, `${base}/`));
+    }
+  }
+
+  /** References under the source's base move along with their targets. */
+  private relative(bundle: Resource): Resource {
+    const prefix = `${this.remote.base}/`;
+    for (const link of resourcesIn(bundle).flatMap((resource) => linksIn(resource, this.options.model))) {
+      if (link.kind === 'reference' && link.text.startsWith(prefix)) link.replace(link.text.slice(prefix.length));
+    }
+    return bundle;
+  }
+}
+
+async function unlessDeclined<T>(answer: Promise<T>): Promise<T | undefined> {
+  try {
+    return await answer;
+  } catch (error) {
+    if (error instanceof Declined && NOT_OFFERED.includes(error.status)) return undefined;
+    throw error;
+  }
+}
+
+function checkVersion(statement: FhirResource | undefined): void {
+  const version = statement?.fhirVersion;
+  if (typeof version === 'string' && !version.startsWith('4.0')) {
+    throw new Error(`it serves FHIR ${excerpt(version)}, and only R4 (4.0) can be imported`);
+  }
+}
+
+function resourcesIn({ entry }: Resource): Resource[] {
+  return objectsIn(entry).flatMap(({ resource }) => (isResource(resource) ? [resource] : []));
+}
