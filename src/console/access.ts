@@ -55,7 +55,7 @@ export function accessOf(event: JsonObject): Access {
     recorded: asString(event.recorded) ?? '',
     ...callerIn(objectsIn(event.agent)),
     action: asString(event.action),
-    interaction: firstCode(event.subtype),
+    interaction: hasCode(event.type, 'transmit') ? 'transmit' : firstCode(event.subtype),
     outcome: OUTCOMES.get(event.outcome) ?? 'unstated',
     reason: asString(event.outcomeDesc),
     emergency: glass && (asString(glass.text) ?? 'No reason given'),
@@ -104,7 +104,7 @@ function itemOf({ what, type, query }: JsonObject): Item | undefined {
 /** A posted event may hold anything here, which is then shown as it is. */
 function decoded(base64: string): string {
   try {
-    return decodeURIComponent(atob(base64));
+    return new TextDecoder().decode(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
   } catch {
     return base64;
   }

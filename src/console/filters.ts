@@ -6,7 +6,7 @@ export type Pair = [name: string, value: string];
 /** What the auditor asks, by the names that it has in the address. See docs/console.md. */
 export type Filters = Partial<Record<(typeof NAMES)[number], string>>;
 
-const NAMES = ['patient', 'who', 'period', 'from', 'to', 'action', 'outcome', 'reviews', 'search'] as const;
+const NAMES = ['patient', 'who', 'period', 'from', 'to', 'action', 'outcome', 'housekeeping', 'search'] as const;
 
 interface Choice {
   label: string;
@@ -47,7 +47,7 @@ export function filtersIn(parameters: URLSearchParams): Filters {
 
 /** The filters as a search on AuditEvent. One that makes no sense is an error: leaving it out would mislead. */
 export function criteriaOf(filters: Filters, now: Date): Pair[] {
-  const { patient, who, action, outcome, reviews, search } = filters;
+  const { patient, who, action, outcome, housekeeping, search } = filters;
   const criteria: Pair[] = [];
   const span = spanOf(filters, now);
   if (span) criteria.push(['date', `ge${span.start.toISOString()}`], ['date', `lt${span.end.toISOString()}`]);
@@ -55,7 +55,7 @@ export function criteriaOf(filters: Filters, now: Date): Pair[] {
   if (who) criteria.push([isLocalReference(who) ? 'agent' : 'agent:identifier', escaped(who)]);
   if (action) criteria.push(known(ACTIONS, 'action', action).criterion);
   if (outcome) criteria.push(known(OUTCOMES, 'outcome', outcome).criterion);
-  if (!reviews) criteria.push(['review:not', 'true']);
+  if (!housekeeping) criteria.push(['housekeeping:not', 'true']);
   return [...criteria, ...new URLSearchParams(search)];
 }
 

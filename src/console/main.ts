@@ -1,9 +1,9 @@
-import { SERVER_TAG } from './access.js';
-import { countEvents } from './api/events.js';
+import { BY_THE_SERVER, countEvents } from './api/events.js';
 import { ApiError } from './api/request.js';
 import { h, replace } from './dom.js';
 import { signInForm } from './pages/sign-in.js';
-import { currentToken, signIn, signOut, takeTokenFromLink } from './session.js';
+import { waiting } from './parts/states.js';
+import { adoptTokenInLink, currentToken, signOut } from './session.js';
 import { runShell } from './shell.js';
 
 /** The client with which `careledger demo` fills a store. */
@@ -14,26 +14,21 @@ const main = h('main');
 replace(document.body, banner, main);
 
 // A link may also be pasted into a tab that is open already.
-addEventListener('hashchange', (event) => followLink() && event.stopImmediatePropagation());
+addEventListener('hashchange', (event) => {
+  if (!adoptTokenInLink()) return;
+  event.stopImmediatePropagation();
+  location.reload();
+});
 
-if (!followLink()) {
-  if (currentToken() === undefined) main.append(signInForm());
-  else await open();
-}
-
-function followLink(): boolean {
-  const token = takeTokenFromLink();
-  if (token !== undefined) signIn(token);
-  return token !== undefined;
-}
+adoptTokenInLink();
+if (currentToken() === undefined) main.append(signInForm());
+else await open();
 
 /** One request tries the token, and finds out whether the data is made up. */
 async function open(): Promise<void> {
+  main.append(waiting('Signing in…'));
   try {
-    const demoEvents = await countEvents([
-      ['agent:identifier', DEMO_CLIENT],
-      ['_tag', `${SERVER_TAG.system}|${SERVER_TAG.code}`],
-    ]);
+    const demoEvents = await countEvents([['agent:identifier', DEMO_CLIENT], BY_THE_SERVER]);
     if (demoEvents > 0)
       banner.before(h('p', { class: 'demo' }, h('strong', {}, 'Demo data.'), ' Everyone here is made up.'));
   } catch (error) {

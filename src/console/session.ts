@@ -25,9 +25,11 @@ export function takeNotice(): string | undefined {
   return notice;
 }
 
-/** The token in a link such as the demo's, which is at once removed from the address bar and from Back. */
-export function takeTokenFromLink(): string | undefined {
-  const token = new URLSearchParams(location.hash.slice(1)).get('token') ?? undefined;
-  if (token !== undefined) history.replaceState(null, '', '#/');
-  return token;
+/** Takes the token from a link such as the demo's, and at once out of the address bar and Back. True if it had one. */
+export function adoptTokenInLink(): boolean {
+  const token = new URLSearchParams(location.hash.slice(1)).get('token');
+  if (token === null) return false;
+  history.replaceState(null, '', '#/');
+  sessionStorage.setItem(TOKEN, token);
+  return true;
 }

@@ -15,6 +15,7 @@ const VERBS = new Map<string | undefined, [done: string, tried: string]>([
   ['delete', ['Deleted', 'delete']],
   ['batch', ['Sent a batch', 'send a batch']],
   ['transaction', ['Sent a transaction', 'send a transaction']],
+  ['transmit', ['Sent a notification', 'send a notification']],
   ['R', ['Opened', 'open']],
   ['C', ['Added', 'add']],
   ['U', ['Saved', 'save']],
@@ -43,6 +44,7 @@ const ROLES = new Map([
   ['system', 'System'],
   ['auditor', 'Auditor'],
   ['admin', 'Administrator'],
+  ['server', 'This server'],
   ['RelatedPerson', 'Carer'],
 ]);
 
@@ -53,6 +55,8 @@ export const OUTCOME_LABELS = {
   unstated: 'Not stated',
 };
 
+export const HOUSEKEEPING = 'auditors consulting the trail, and of the server keeping track of unread messages';
+
 /** Such as "Opened a thread". It has no ids and no search terms, so it tells nothing of another patient. */
 export function describeAccess(access: Access): string {
   const { interaction, action, outcome, query, items } = access;
@@ -60,7 +64,7 @@ export function describeAccess(access: Access): string {
   const [done, tried] = VERBS.get(interaction) ?? VERBS.get(action) ?? ['Ran', 'run'];
   const verb = outcome === 'refused' || outcome === 'failed' ? `Tried to ${tried}` : done;
   if (done === 'Ran') return `${verb} ${operation ?? 'a request'}`;
-  if (interaction === 'batch' || interaction === 'transaction') return verb;
+  if (['batch', 'transaction', 'transmit'].includes(interaction ?? '')) return verb;
   if (interaction !== 'search') return `${verb} ${describeItems(items)}`;
   const type = /^[A-Z][A-Za-z]+(?=\/_search|\?|$)/.exec(query ?? '')?.[0];
   return `${verb} ${type === undefined ? 'records' : `${nounFor(type)}s`}`;
@@ -69,6 +73,11 @@ export function describeAccess(access: Access): string {
 export function describeResults({ interaction, outcome, items }: Access): string | undefined {
   if (interaction !== 'search' || outcome !== 'allowed') return undefined;
   return items.length === 0 ? 'Nothing returned' : `${formatNumber(items.length)} returned`;
+}
+
+/** The server answers 404 for what a caller may not see, so the trail's own words would mislead. */
+export function describeReason({ reason }: Access): string | undefined {
+  return reason === '404: not-found' ? 'Not theirs to see, or not there (404)' : reason;
 }
 
 /** A token's role, or else the type of the caller's record. */

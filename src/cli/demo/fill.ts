@@ -1,16 +1,18 @@
 import { openGate } from '../../access/gate.js';
 import type { Guide } from '../../interactions/context.js';
 import { openIssuer } from '../../issuer/issuer.js';
-import { openTokens } from '../../issuer/tokens.js';
 import { openServices } from '../../server/services.js';
 import type { Settings } from '../../settings/schema.js';
 import { INCIDENTS, LEAVER } from './incidents.js';
 import { labelled } from './label.js';
 import { routineOf, type Scene } from './routine.js';
-import { Stage } from './stage.js';
+import { CLIENTS, Stage } from './stage.js';
 
 /** Four weeks, which end yesterday. */
 const DAYS = 28;
+
+/** The clock moves on whenever it is read, so that no two events share a moment. */
+const TICK_MS = 1300;
 
 const MINUTE_MS = 60_000;
 const FIRST_HOUR = 8;
@@ -19,13 +21,13 @@ const WORKING_MINUTES = 600;
 /** Plays the weeks out, on services of its own whose clock runs through them. */
 export async function fill(settings: Settings): Promise<void> {
   let time = 0;
-  const services = await openServices(settings, () => (time += 1500));
+  const services = await openServices(settings, () => (time += TICK_MS));
   try {
     const { baseUrl, store, parameters, guide } = services;
-    const { auth, data } = settings;
-    const builtIn = await openIssuer({ data, baseUrl, settings: auth, marks: store.marks });
+    const auth = { ...settings.auth, clients: CLIENTS };
+    const builtIn = await openIssuer({ data: settings.data, baseUrl, settings: auth, marks: store.marks });
     const gate = await openGate({ settings: auth, baseUrl, store, parameters, builtIn });
-    const stage = new Stage({ ...services, guide: guide && labelling(guide) }, gate, await openTokens(data));
+    const stage = new Stage({ ...services, guide: guide && labelling(guide) }, gate, builtIn);
 
     for (let day = 0; day < DAYS; day++) {
       const morning = new Date();

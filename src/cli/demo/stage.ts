@@ -7,11 +7,14 @@ import type { Services } from '../../interactions/context.js';
 import { dispatch } from '../../interactions/dispatch.js';
 import { splitUrl } from '../../interactions/request.js';
 import type { Result } from '../../interactions/result.js';
-import type { Tokens } from '../../issuer/tokens.js';
+import type { Issuer } from '../../issuer/issuer.js';
 
 /** The console knows a demo by this client's events. */
 export const SYSTEM = 'urn:careledger:demo';
 const APP = 'urn:careledger:demo:app';
+
+/** The issuer honours only the tokens of clients that it knows. */
+export const CLIENTS = [SYSTEM, APP].map((id) => ({ id, scopes: [], requireDpop: false, introspect: false }));
 
 /** Set aside for documentation by RFC 5737. */
 const ADDRESS = '192.0.2.10';
@@ -29,7 +32,7 @@ export class Stage {
   constructor(
     private readonly services: Services,
     private readonly gate: Gate,
-    private readonly tokens: Tokens,
+    private readonly issuer: Issuer,
   ) {}
 
   async read(who: string, url: string, emergency?: string): Promise<void> {
@@ -65,7 +68,7 @@ export class Stage {
 
   private async tokenOf(who: string): Promise<string> {
     const order = who === SYSTEM ? { role: 'system', client: SYSTEM } : { user: who, client: APP };
-    const token = this.minted.get(who) ?? (await this.tokens.mint(order));
+    const token = this.minted.get(who) ?? (await this.issuer.mint(order));
     this.minted.set(who, token);
     return token;
   }

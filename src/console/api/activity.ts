@@ -2,7 +2,7 @@ import { asObject, asString, objectsIn } from '../../fhir/json/value.js';
 import { criteriaOf, spanOf, type Filters, type Pair } from '../filters.js';
 import { divide, startOf, type Span, type Unit } from '../period.js';
 import { searchEvents } from './events.js';
-import { numberNamed, valueNamed } from './parameters.js';
+import { numberNamed, valuesNamed } from './parameters.js';
 import { request } from './request.js';
 
 export interface Interval extends Span {
@@ -25,7 +25,7 @@ export async function activityOf(filters: Filters, now: Date, signal: AbortSigna
   const cuts: Pair = ['edges', edges.map((edge) => edge.toISOString()).join(',')];
   const { parameter } = await request('AuditEvent/$activity', [...criteria, cuts], { signal });
   const intervals = objectsIn(parameter).map(({ part }) => {
-    const { start, end } = asObject(valueNamed(part, 'period')) ?? {};
+    const { start, end } = asObject(valuesNamed(part, 'period')[0]) ?? {};
     return {
       start: new Date(asString(start) ?? NaN),
       end: new Date(asString(end) ?? NaN),

@@ -1,5 +1,5 @@
 import { asObject, asString, objectsIn, type JsonObject } from '../../fhir/json/value.js';
-import { accessOf, type Access } from '../access.js';
+import { accessOf, SERVER_TAG, type Access } from '../access.js';
 import type { Pair } from '../filters.js';
 import { request } from './request.js';
 
@@ -12,6 +12,9 @@ export interface Page {
 
 /** For a report or an export. The trail records each page with every event on it, so larger ones would save little. */
 const BULK_PAGE = 250;
+
+/** Leaves out the events that clients posted, which can say anything. */
+export const BY_THE_SERVER: Pair = ['_tag', `${SERVER_TAG.system}|${SERVER_TAG.code}`];
 
 export function newestFirst(criteria: readonly Pair[], count: number): Pair[] {
   return [...criteria, ['_sort', '-date'], ['_count', String(count)]];

@@ -1,8 +1,7 @@
 import { asString, objectsIn, stringsIn, type JsonObject } from '../../fhir/json/value.js';
 import { parseReference, referenceTo, type ResourceKey } from '../../fhir/reference.js';
-import { SERVER_TAG } from '../access.js';
 import { escaped, type Pair } from '../filters.js';
-import { countEvents, newestFirst, searchEvents } from './events.js';
+import { BY_THE_SERVER, countEvents, newestFirst, searchEvents } from './events.js';
 
 export interface Person extends ResourceKey {
   name?: string;
@@ -57,7 +56,7 @@ export async function find(text: string, signal: AbortSignal): Promise<Found> {
     'person.name',
     at === 0 ? word : `${word},${words.slice(at - 1, at + 1).join(' ')}`,
   ]);
-  const byIdentifier: Pair[] = [['person.identifier', escaped(text).replace('\\|', '|')]];
+  const byIdentifier: Pair[] = [['person.identifier', escaped(text)]];
   const [systems, ...pages] = await Promise.all([
     systemsCalled(text, signal),
     ...[byIdentifier, byName]
@@ -70,8 +69,7 @@ export async function find(text: string, signal: AbortSignal): Promise<Found> {
 
 /** An auditor may not search people, but reaches them through the events that wrote their records. */
 async function written(criteria: Pair[], count: number, signal: AbortSignal) {
-  const byTheServer: Pair = ['_tag', `${SERVER_TAG.system}|${SERVER_TAG.code}`];
-  const search = newestFirst([...criteria, byTheServer, ['_include', 'AuditEvent:person']], count);
+  const search = newestFirst([...criteria, BY_THE_SERVER, ['_include', 'AuditEvent:person']], count);
   const { included, next } = await searchEvents(search, signal);
   // The included versions come in the order of their events, so a person's newest is set last.
   const people = new Map(

@@ -1,5 +1,5 @@
-import { asString, type Json } from '../../fhir/json/value.js';
-import { numberNamed, valueNamed } from './parameters.js';
+import { stringsIn } from '../../fhir/json/value.js';
+import { numberNamed, textNamed, valuesNamed } from './parameters.js';
 import { request } from './request.js';
 
 export interface Checkpoint {
@@ -16,6 +16,8 @@ export interface Verdict {
   versions: number;
   unsealed: number;
   fault?: string;
+  /** Keys that have signed, and that the server cannot vouch for. */
+  unknownKeys: string[];
 }
 
 /** Undefined while nothing is sealed. */
@@ -34,14 +36,11 @@ export async function lastCheckpoint(signal: AbortSignal): Promise<Checkpoint | 
 export async function verifyTrail(signal: AbortSignal): Promise<Verdict> {
   const { parameter } = await request('AuditEvent/$verify', [], { signal });
   return {
-    intact: valueNamed(parameter, 'intact') === true,
+    intact: valuesNamed(parameter, 'intact').includes(true),
     events: numberNamed(parameter, 'events'),
     versions: numberNamed(parameter, 'versions'),
     unsealed: numberNamed(parameter, 'unsealed'),
     fault: textNamed(parameter, 'fault'),
+    unknownKeys: stringsIn(valuesNamed(parameter, 'unknownKey')),
   };
-}
-
-function textNamed(entries: Json | undefined, name: string): string | undefined {
-  return asString(valueNamed(entries, name));
 }

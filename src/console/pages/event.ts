@@ -8,7 +8,7 @@ import { badges, callerLink, callerRole, patientLink } from '../parts/labels.js'
 import { aside, card, facts, heading } from '../parts/layout.js';
 import { loaded } from '../parts/states.js';
 import { source, versionView } from '../parts/version.js';
-import { describeAccess } from '../wording.js';
+import { describeAccess, describeReason } from '../wording.js';
 import type { Page } from './page.js';
 
 /** A search can name a thousand, and each name that is shown is an access. */
@@ -40,14 +40,21 @@ function summary(access: Access): HTMLElement {
       aside(unnamed > 0 && `and ${formatNumber(unnamed)} more`),
     ],
     'Reason given': access.emergency,
-    'Why it failed': access.reason,
-    Query: query && h('code', {}, query),
-    System: access.client,
+    'Why it failed': describeReason(access),
+    Query: query && queryView(query),
+    System: access.client !== access.who && access.client,
     Address: access.address,
     Trace: traceId && h('code', {}, traceId),
   });
   const whole = h('details', {}, h('summary', {}, 'The AuditEvent as stored'), source(access.event));
   return card(describeAccess(access), [details, whole], badges(access));
+}
+
+/** The path, and each parameter decoded on a line of its own. */
+function queryView(query: string): Child {
+  const [path, ...rest] = query.split('?');
+  const pairs = [...new URLSearchParams(rest.join('?'))].map((pair) => pair.join('='));
+  return [path, ...pairs].map((line) => h('div', {}, h('code', {}, line)));
 }
 
 function records({ items, outcome }: Access, signal: AbortSignal): HTMLElement {

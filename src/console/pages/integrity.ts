@@ -23,11 +23,15 @@ function checkpointView(checkpoint: Checkpoint | undefined): Child {
   const { sequence, sealedAt, keyId, token } = checkpoint;
   const save = () => download(`careledger-checkpoint-${sequence}.txt`, new Blob([token, '\n']));
   return [
-    facts({ Sequence: formatNumber(sequence), Sealed: formatTime(sealedAt, 'moment'), Key: h('code', {}, keyId) }),
+    facts({
+      Covers: `${formatNumber(sequence)} events and versions`,
+      Sealed: formatTime(sealedAt, 'moment'),
+      Key: h('code', {}, keyId),
+    }),
     h(
       'p',
       { class: 'note' },
-      'Keep a copy outside this server. Only against such a copy does a trail that was cut short show.',
+      'Keep a copy outside this server. Only such a copy can show that the trail was cut short.',
     ),
     h('div', { class: 'actions' }, button('Save the checkpoint', save)),
   ];
@@ -48,7 +52,7 @@ function verification(signal: AbortSignal): HTMLElement {
   return card('Verification', result, button('Verify the trail', verify, { class: 'primary' }));
 }
 
-function verdictView({ intact, events, versions, unsealed, fault }: Verdict): Child {
+function verdictView({ intact, events, versions, unsealed, fault, unknownKeys }: Verdict): Child {
   const checked = `${counted(events, 'event')} and ${counted(versions, 'version')}`;
   return [
     h(
@@ -57,9 +61,15 @@ function verdictView({ intact, events, versions, unsealed, fault }: Verdict): Ch
       h('h3', {}, intact ? 'The trail is intact' : 'The trail is not intact'),
       h('p', {}, intact ? `${checked} are as they were sealed.` : fault),
     ),
+    unknownKeys.map(unknownKey),
     facts({
       Verified: formatTime(new Date(), 'moment'),
       'Not sealed yet': unsealed > 0 && `${counted(unsealed, 'event')}, which this does not cover`,
     }),
   ];
+}
+
+function unknownKey(keyId: string): HTMLElement {
+  const advice = ' has signed, and this server cannot vouch for it. Check that it belongs to another of your servers.';
+  return h('div', { class: 'notice caution' }, h('p', {}, 'The key ', h('code', {}, keyId), advice));
 }

@@ -10,7 +10,7 @@ import { badges, callerName, callerRole, emphasisOf } from '../parts/labels.js';
 import { aside, card, facts, heading, row, table } from '../parts/layout.js';
 import { empty, loaded } from '../parts/states.js';
 import { describeSpan } from '../period.js';
-import { describeAccess } from '../wording.js';
+import { describeAccess, HOUSEKEEPING } from '../wording.js';
 import type { Page } from './page.js';
 
 /** Over a hundred sheets of paper. Past this, the report says that it is not whole. */
@@ -39,7 +39,10 @@ async function report(filters: Filters, signal: AbortSignal): Promise<Child> {
   if (filters.patient === undefined) throw new Error('The address names no patient. Find one under Activity.');
   const [now, reference] = [new Date(), `Patient/${filters.patient}`];
   // First, so that the report does not count its own searches.
-  const reviews = await countEvents([...criteriaOf({ ...filters, reviews: 'shown' }, now), ['review', 'true']], signal);
+  const unlisted = await countEvents(
+    [...criteriaOf({ ...filters, housekeeping: 'shown' }, now), ['housekeeping', 'true']],
+    signal,
+  );
   const { accesses, isWhole } = await collect(criteriaOf(filters, now), signal);
   await learnNames([reference, ...accesses.map(({ who }) => who)], signal);
 
@@ -50,8 +53,7 @@ async function report(filters: Filters, signal: AbortSignal): Promise<Child> {
     Identifier: person?.identifiers.join(', '),
     Period: span ? describeSpan(span) : 'All time',
     Covers: isWhole ? events : h('strong', {}, `Only the newest ${events}. Choose a shorter period to see the rest.`),
-    'Not listed':
-      reviews > 0 && `${counted(reviews, 'request')} in which an auditor consulted the trail about this patient`,
+    'Not listed': unlisted > 0 && `${counted(unlisted, 'event')} of ${HOUSEKEEPING}`,
     Made: `${formatTime(now, 'moment')}. All times are in ${TIME_ZONE}.`,
   });
   return [

@@ -14,7 +14,7 @@ const EXAMPLE = `{
 }`;
 
 // Made once, so that a draft outlasts a look at another page. Spelling checkers can send text to their makers.
-const editor = h('textarea', { id: 'resource', rows: '12', spellcheck: 'false', autocomplete: 'off', required: true });
+const editor = h('textarea', { id: 'resource', rows: '8', spellcheck: 'false', autocomplete: 'off', required: true });
 const profile = h('input', { id: 'profile', placeholder: 'A canonical URL', spellcheck: 'false' });
 
 export const validatePage: Page = {

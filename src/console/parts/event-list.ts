@@ -5,7 +5,7 @@ import { learnNames } from '../api/people.js';
 import { append, button, h, replace, type Child } from '../dom.js';
 import type { Filters, Pair } from '../filters.js';
 import { counted, formatNumber, formatTime } from '../format.js';
-import { describeAccess, describeResults } from '../wording.js';
+import { describeAccess, describeReason, describeResults } from '../wording.js';
 import { badges, callerLink, callerRole, emphasisOf, patientLink } from './labels.js';
 import { aside, row, table } from './layout.js';
 import { empty, failure } from './states.js';
@@ -22,7 +22,7 @@ export async function eventList(criteria: Pair[], filters: Filters, signal: Abor
     return empty('No events match', 'Try a longer period, or remove a filter.', widen);
   }
 
-  const list = table('events', ['When', 'Who', 'What', 'Patient', 'Outcome'], []);
+  const list = table('event-list', ['When', 'Who', 'What', 'Patient', 'Outcome'], []);
   const body = list.tBodies[0] ?? list;
   const foot = h('footer');
 
@@ -63,7 +63,7 @@ async function pageWithNames(search: Pair[], filters: Filters, signal: AbortSign
 }
 
 function eventRow(access: Access, filters: Filters): HTMLElement {
-  const { id, recorded, patients, emergency, reason } = access;
+  const { id, recorded, patients, emergency } = access;
   const patient = shownPatient(access, filters);
   return row(
     [
@@ -71,7 +71,7 @@ function eventRow(access: Access, filters: Filters): HTMLElement {
       [callerLink(access, filters), aside(callerRole(access))],
       [
         h('a', { class: 'open', href: linkTo('event', { id }) }, describeAccess(access)),
-        aside(emergency ?? reason ?? describeResults(access)),
+        aside(emergency ?? describeReason(access) ?? describeResults(access)),
       ],
       [
         patient && patientLink(patient, filters),

@@ -2,6 +2,7 @@ import { linkTo } from '../address.js';
 import { h, type Child } from '../dom.js';
 import { ACTIONS, DEFAULT_PERIOD, OUTCOMES, PERIODS, type Filters } from '../filters.js';
 import { dayText, latest } from '../period.js';
+import { HOUSEKEEPING } from '../wording.js';
 import { field } from './layout.js';
 
 type Change = (changes: Filters) => void;
@@ -13,12 +14,16 @@ export function changing(page: string, filters: Filters): Change {
 
 export function filterBar(filters: Filters): HTMLElement {
   const change = changing('', filters);
-  const reviews = h('input', { id: 'reviews', type: 'checkbox', checked: filters.reviews !== undefined });
-  reviews.addEventListener('change', () => change({ reviews: reviews.checked ? 'shown' : undefined }));
+  const housekeeping = h('input', {
+    id: 'housekeeping',
+    type: 'checkbox',
+    checked: filters.housekeeping !== undefined,
+  });
+  housekeeping.addEventListener('change', () => change({ housekeeping: housekeeping.checked ? 'shown' : undefined }));
   const search = h('input', {
     id: 'search',
     value: filters.search,
-    placeholder: 'entity-type=Task',
+    placeholder: 'e.g. entity-type=Task',
     spellcheck: 'false',
   });
   search.addEventListener('change', () => change({ search: search.value.trim() }));
@@ -36,7 +41,7 @@ export function filterBar(filters: Filters): HTMLElement {
       select('outcome', OUTCOMES, filters.outcome, (outcome) => change({ outcome }), 'Any outcome'),
     ),
     field('More FHIR criteria', search),
-    h('label', { class: 'check' }, reviews, 'Show auditors’ searches'),
+    h('label', { class: 'check', title: `Events of ${HOUSEKEEPING}` }, housekeeping, 'Show housekeeping'),
   );
 }
 

@@ -46,5 +46,6 @@ function lineRow(number: string, line: string, findings: Finding[] = []): HTMLEl
 
 function remark({ severity, message, path, column }: Finding): HTMLElement {
   const where = [path, column && `column ${column}`].filter(Boolean).join(', ');
-  return h('li', { class: severity }, h('strong', {}, SEVERITIES[severity]), ' ', message, h('small', {}, where));
+  const label = h('small', {}, h('strong', {}, SEVERITIES[severity]), ' ', where);
+  return h('li', { class: severity }, label, message);
 }

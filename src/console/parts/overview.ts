@@ -16,7 +16,8 @@ export function overview(activity: Activity, filters: Filters): Child {
     return h('a', { class: kind, href }, h('span', {}, label), h('strong', {}, formatNumber(sum)));
   }
   const totals = [total('events', 'Events'), total('refused', 'Refused'), total('emergency', 'Broken glass')];
-  const coverage = `Every matching event is counted, ${describeSpan(activity.span)} (${TIME_ZONE}).`;
+  const counted = filters.housekeeping ? 'Every matching event' : 'Every matching event but housekeeping';
+  const coverage = `${counted}, ${describeSpan(activity.span)} (${TIME_ZONE}).`;
   return h(
     'div',
     { class: 'overview' },

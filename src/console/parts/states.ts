@@ -1,11 +1,11 @@
 import { button, h, replace, type Child } from '../dom.js';
 
 /** A region that shows that it is loading, and then its content, or what went wrong with a way to try again. */
-export function loaded(signal: AbortSignal, load: () => Promise<Child>, waiting = 'Loading…'): HTMLElement {
+export function loaded(signal: AbortSignal, load: () => Promise<Child>, label = 'Loading…'): HTMLElement {
   const region = h('div', { class: 'region' });
   async function attempt(): Promise<void> {
     region.setAttribute('aria-busy', 'true');
-    replace(region, h('p', { class: 'waiting', role: 'status' }, waiting));
+    replace(region, waiting(label));
     try {
       replace(region, await load());
     } catch (error) {
@@ -15,6 +15,10 @@ export function loaded(signal: AbortSignal, load: () => Promise<Child>, waiting 
   }
   void attempt();
   return region;
+}
+
+export function waiting(label: string): HTMLElement {
+  return h('p', { class: 'waiting', role: 'status' }, label);
 }
 
 export function failure(error: unknown, action?: Child): HTMLElement {
