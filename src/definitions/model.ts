@@ -44,7 +44,9 @@ function typesIn(structure: StructureDefinition): TypeModel[] {
     children.set(parent, [...(children.get(parent) ?? []), element]);
   }
   return elements.flatMap(({ path, type }, position) => {
-    const properties = children.get(path)?.flatMap((child) => propertiesOf(child, children.has(child.path)));
+    const properties = children
+      .get(path)
+      ?.flatMap((child) => propertiesOf(child, pathInPlace(child, children.has(child.path))));
     if (!properties) return [];
     return {
       name: path,
@@ -60,20 +62,26 @@ function kindOf({ kind }: StructureDefinition): TypeModel['kind'] {
   return kind === 'resource' ? 'resource' : 'complex';
 }
 
-function propertiesOf(element: ElementDefinition, definedInPlace: boolean): Property[] {
+/** One for each type of an element. `inPlace` names the type of an element that defines it, or refers to that. */
+export function propertiesOf(element: ElementDefinition, inPlace: string | undefined): Property[] {
   const name = nameOf(element);
-  const inPlace = definedInPlace ? element.path : element.contentReference?.slice('#'.length);
   const types = inPlace === undefined ? (element.type ?? []).map(typeCodeOf) : [inPlace];
   const valueSet = element.binding?.valueSet;
+  const { max } = element.base ?? element;
   return types.map((type) => ({
     name: choiceName(name, type),
     element: name.replace('[x]', ''),
     type,
-    repeats: element.base?.max === '*' || element.max === '*',
+    repeats: max !== '0' && max !== '1',
     required: (element.min ?? 0) > 0,
     summary: element.isSummary === true,
     modifier: element.isModifier === true,
     attribute: element.representation?.includes('xmlAttr') === true,
     valueSet: type === 'code' && valueSet !== undefined ? parseCanonical(valueSet).url : undefined,
   }));
+}
+
+/** The path of the element that defines the children of this one, where no type does. */
+export function pathInPlace({ path, contentReference }: ElementDefinition, hasChildren: boolean): string | undefined {
+  return hasChildren ? path : contentReference?.split('#')[1];
 }

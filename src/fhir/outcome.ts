@@ -18,6 +18,8 @@ export const RULE_SYSTEM = 'urn:careledger:rule';
 
 const POSITION = 'http://hl7.org/fhir/StructureDefinition/operationoutcome-issue';
 
+const RANK = { fatal: 0, error: 1, warning: 2, information: 3 };
+
 const NO_ISSUES: Issue = { severity: 'information', code: 'informational', message: 'No issues found' };
 
 export function isError({ severity }: Pick<Issue, 'severity'>): boolean {
@@ -28,9 +30,13 @@ export function describeIssue({ path, message }: Issue): string {
   return path === undefined ? message : `${path}: ${message}`;
 }
 
-/** https://hl7.org/fhir/R4/operationoutcome.html */
+/** https://hl7.org/fhir/R4/operationoutcome.html. The gravest issues come first, as many clients show only one. */
 export function toOutcome(issues: readonly Issue[]): OperationOutcome {
-  return { resourceType: 'OperationOutcome', issue: (issues.length > 0 ? issues : [NO_ISSUES]).map(toOutcomeIssue) };
+  const gravestFirst = issues.toSorted((a, b) => RANK[a.severity] - RANK[b.severity]);
+  return {
+    resourceType: 'OperationOutcome',
+    issue: (issues.length > 0 ? gravestFirst : [NO_ISSUES]).map(toOutcomeIssue),
+  };
 }
 
 function toOutcomeIssue(issue: Issue): OperationOutcomeIssue {

@@ -33,14 +33,14 @@ function countUpTo(ascending: readonly number[], limit: number): number {
 
 /** Where each property and array item of a resource began in the text that it was read from. */
 export class Offsets {
-  readonly #containers = new Map<object, Map<string | number, number>>();
+  private readonly containers = new Map<object, Map<string | number, number>>();
 
   record(container: object, key: string | number, offset: number): void {
-    const keys = this.#containers.get(container) ?? new Map<string | number, number>();
-    this.#containers.set(container, keys.set(key, offset));
+    const keys = this.containers.get(container) ?? new Map<string | number, number>();
+    this.containers.set(container, keys.set(key, offset));
   }
 
   of(container: object, key: string | number): number | undefined {
-    return this.#containers.get(container)?.get(key);
+    return this.containers.get(container)?.get(key);
   }
 }

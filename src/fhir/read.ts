@@ -15,8 +15,8 @@ export interface Reading {
 }
 
 /** Reads one document in either format. Throws a `Refusal` when it is too large or is not well-formed. */
-export function readDocument(source: string, model: Model): Reading {
-  if (Buffer.byteLength(source) > MAX_DOCUMENT_BYTES) throw tooLarge();
+export function readDocument(source: string, model: Model, maxBytes = MAX_DOCUMENT_BYTES): Reading {
+  if (Buffer.byteLength(source) > maxBytes) throw tooLarge(maxBytes);
   const text = withoutMark(source);
   if (!/\S/.test(text)) throw refuse(400, 'structure', 'The document is empty', { rule: 'empty' });
   if (!isXml(text)) return { content: parseJson(text), issues: [] };
@@ -28,7 +28,7 @@ export function isXml(text: string): boolean {
   return /^\s*</.test(text);
 }
 
-export function tooLarge(): Refusal {
-  const limit = `${MAX_DOCUMENT_BYTES / 2 ** 20} MB`;
+export function tooLarge(maxBytes = MAX_DOCUMENT_BYTES): Refusal {
+  const limit = `${maxBytes / 2 ** 20} MB`;
   return refuse(413, 'too-long', `The document is larger than the limit of ${limit}; split it up`, { rule: 'size' });
 }

@@ -31,16 +31,21 @@ export class Criteria {
   read(type: string, key: string, text: string, depth = 0): Filter {
     if (depth > MAX_CHAIN_DEPTH) throw tooCostly(`A chain or _has may have at most ${MAX_CHAIN_DEPTH} links`);
     if (key.startsWith('_has:')) return this.has(type, key, text, depth);
+    // https://hl7.org/fhir/R4/search.html#list
+    if (key === '_list') return this.has(type, '_has:List:item:_id', text, depth);
     const [, link, target, rest] = CHAIN.exec(key) ?? [];
-    if (link !== undefined && rest !== undefined) {
-      // Bundle's only references are to the resource inside it, which has no index of its own.
-      if (type === 'Bundle')
-        throw refuse(400, 'not-supported', 'A chain cannot look inside a Bundle; search by the id');
-      return this.chain(referenceParameter(this.parameters, type, link), target, rest, text, depth);
-    }
+    if (link === undefined || rest === undefined) return this.plain(type, key, text);
+    const reference = referenceParameter(this.parameters, type, link);
+    if (type !== 'Bundle') return this.chain(reference, target, rest, text, depth);
+    if (!/^_has:|\./.test(rest)) return this.plain(type, `${link}.${rest}`, text);
+    throw refuse(400, 'not-supported', 'A chain into a Bundle ends at its first entry, as in composition.subject=…');
+  }
+
+  private plain(type: string, key: string, text: string): Filter {
     const [name = '', ...modifiers] = key.split(':');
     const parameter = this.parameters.named(type, name);
-    const texts = split(text, ',');
+    // Clients of HAPI also write an id with its type.
+    const texts = split(text, ',').map((each) => (name === '_id' ? each.replace(`${type}/`, '') : each));
     this.values += texts.length;
     if (this.values > MAX_VALUES) throw tooCostly(`A search may have at most ${MAX_VALUES} values; split it up`);
     if (texts.includes('')) throw badValue(name, text, 'a value, or several with commas between');

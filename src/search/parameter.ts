@@ -14,7 +14,7 @@ import { tokenKind } from './kinds/token.js';
 import { uriKind } from './kinds/uri.js';
 
 /** Raise it when a kind extracts other values than before, so that stores reindex. */
-const EXTRACTION_VERSION = 1;
+const EXTRACTION_VERSION = 2;
 
 const KINDS = new Map<SearchParameter['type'], Kind>([
   ['date', dateKind],

@@ -1,10 +1,14 @@
 import type { SearchParameter } from 'fhir/r4.js';
 import type { Definitions } from '../definitions/definitions.js';
+import { chainedInto } from './bundled.js';
 import { UnknownParameter } from './errors.js';
 import { compileParameter, type Parameter } from './parameter.js';
 
 /** They shape the answer rather than choose the matches. */
 export const RESULT_PARAMETERS = ['_count', '_elements', '_include', '_revinclude', '_sort', '_summary', '_total'];
+
+/** What a document and a message begin with. */
+const HEADS = ['Composition', 'MessageHeader'];
 
 /** Every parameter that can be searched by: R4's, and those of the loaded guides, which replace R4's of the same name. */
 export class SearchParameters {
@@ -44,6 +48,15 @@ export class SearchParameters {
       const parameter = compileParameter(definition, type, { definitions, baseUrl });
       if (parameter) parameters.set(parameter.name, parameter);
     }
+    if (type === 'Bundle')
+      for (const chain of this.chainsThrough([...parameters.values()])) parameters.set(chain.name, chain);
     return parameters;
+  }
+
+  private chainsThrough(links: Parameter[]): Parameter[] {
+    return links.flatMap((link) => {
+      const [type = ''] = link.targets;
+      return HEADS.includes(type) ? [...this.of(type).values()].map((each) => chainedInto(link, type, each)) : [];
+    });
   }
 }

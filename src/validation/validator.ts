@@ -3,7 +3,7 @@ import { DefinitionError } from '../definitions/error.js';
 import { computed, type Node } from '../fhir/fhirpath/node.js';
 import { isObject, isResource, type Json, type Resource } from '../fhir/json/value.js';
 import type { Issue } from '../fhir/outcome.js';
-import { logicalShapes } from './base/logical.js';
+import { logicalShapes, modelNamed } from './base/logical.js';
 import { coreShapes } from './base/shapes.js';
 import { walkComplex, walkResource } from './base/walk.js';
 import { claimsOf, unknownProfile } from './profile/claims.js';
@@ -80,7 +80,7 @@ export class Validator {
   }
 
   private walk(instance: Json, options: OnlineOptions, stored: Run['stored']): Result {
-    const { profiles = [] } = options;
+    const profiles = [...(options.profiles ?? []), ...this.ownModel(instance)];
     if (profiles.length > 0 && profiles.every((url) => !this.definitions.structure(url) && hasSchema(url))) {
       return { issues: profiles.flatMap((id) => checkAgainstSchema(instance, id)), wanted: [] };
     }
@@ -91,6 +91,13 @@ export class Validator {
     const root = computed(instance, modelType ?? this.typeOf(instance));
     const issues = run.report.collect(root, () => checkRoot(root, profiles, new Scope(run, root)));
     return { issues, wanted: run.wanted };
+  }
+
+  /** An instance of a logical model may say so in its `resourceType`. */
+  private ownModel(instance: Json): string[] {
+    if (!isResource(instance) || this.definitions.model.resourceTypes.has(instance.resourceType)) return [];
+    const url = modelNamed(instance.resourceType, this.definitions);
+    return url === undefined ? [] : [url];
   }
 
   private typeOf(instance: Json): string {

@@ -99,6 +99,32 @@ describe.each(stores)('transactions and batches on $name', (store) => {
     expect(referencesIn(again)).toEqual(referencesIn(first));
   });
 
+  test('a placeholder need not be a real UUID, and a search can name one', async () => {
+    const { body } = await transact(
+      entry('GET', 'Task?subject=urn:uuid:patient-1'),
+      entry('POST', 'Patient', patient(), { fullUrl: 'urn:uuid:patient-1' }),
+      entry('POST', 'Task', task({ for: { reference: 'urn:uuid:patient-1' } })),
+    ).expect(200);
+    const [found, created] = body.entry;
+    expect(resourcesIn(found.resource).map((each) => `${each.for.reference}/_history/1`)).toEqual([
+      created.response.location,
+    ]);
+  });
+
+  test('the URL of an entry may start with a slash, or with any base', async () => {
+    const { body } = await transact(
+      entry('PUT', '/Patient/slash', patient({ id: 'slash' })),
+      entry('PUT', `${server.baseUrl}/Patient/own`, patient({ id: 'own' })),
+      entry('PUT', 'https://proxy.example.org/r4/Patient/other', patient({ id: 'other' })),
+    ).expect(200);
+    expect(referencesIn(body)).toEqual(['Patient/slash', 'Patient/own', 'Patient/other']);
+  });
+
+  test('the outcome of a refusal starts with its errors', async () => {
+    const { body } = await transact(entry('POST', 'Task', task({ for: { reference: 'Patient/absent' } }))).expect(422);
+    expect(body.issue.map(({ severity }) => severity)).toEqual(['error', 'information']);
+  });
+
   test('reads come last, and see the writes', async () => {
     await server.system.save(task({ id: 'patched' }));
     const operations = Buffer.from('[{"op":"add","path":"/description","value":"new"}]').toString('base64');

@@ -134,6 +134,12 @@ describe('FHIRPath Patch', () => {
       named(['a', 'b'], [null, flag]),
     ],
     [
+      'inserts in a list that has no items yet',
+      {},
+      operation('insert', 'Patient.name', integer('index', 0), value({ valueHumanName: { given: ['a'] } })),
+      named(['a']),
+    ],
+    [
       'moves',
       named(['a', 'b'], [flag, null]),
       operation('move', 'Patient.name.given', integer('source', 0), integer('destination', 1)),
@@ -182,7 +188,21 @@ describe('FHIRPath Patch', () => {
       operation('insert', 'Patient.name.given', integer('index', 3), value({ valueString: 'x' })),
       422,
     ],
-    ['a computed value', operation('delete', '1 + 1'), 422],
+    ['a computed value', operation('delete', 'Patient.name.exists()'), 422],
+    ['a regular expression', operation('delete', "Patient.name.given.where(matches('(a+)+$'))"), 400],
+    ['a step that multiplies its input', operation('delete', 'Patient.descendants().descendants()'), 400],
+    ['a way back to the root', operation('delete', 'Patient.name.where(%resource.name.exists())'), 400],
+    ['an overlong path', operation('delete', `Patient${'.first()'.repeat(200)}`), 400],
+    [
+      'a value of another complex type',
+      operation('add', 'Patient', name('telecom'), value({ valueHumanName: { use: 'old' } })),
+      422,
+    ],
+    [
+      'an insertion where there can be no list',
+      operation('insert', 'Patient.gender', integer('index', 0), value({ valueCode: 'male' })),
+      422,
+    ],
     ['a path that is not FHIRPath', operation('delete', 'Patient.('), 400],
     ['a missing part', operation('add', 'Patient'), 400],
   ])('refuses %s', (_case, patch, status) => {

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { observation, patient, task } from '../support/resources.js';
+import { bundle, observation, patient, ref, task, urn } from '../support/resources.js';
 import { errorsIn, idsOf, nextOf, resourcesIn, useServer } from '../support/server.js';
 import { stores } from '../support/stores.js';
 
@@ -116,6 +116,31 @@ describe.each(stores)('searching over HTTP on $name', (store) => {
     ]);
     expect((await bundle('/Observation/o1')).meta.tag).toBeUndefined();
     await server.system.get('/Observation/o1?_summary=short').expect(400);
+  });
+
+  test('_list finds the members of a List, and _id takes an id with its type', async () => {
+    const member = await server.system.save(patient());
+    const { id } = await server.system.save({
+      resourceType: 'List',
+      status: 'current',
+      mode: 'working',
+      entry: [{ item: ref(member) }],
+    });
+    expect(idsOf(await server.system.find(`/Patient?_list=${id}`))).toEqual([member.id]);
+    expect(idsOf(await server.system.find(`/Patient?_id=Patient/${member.id}`))).toEqual([member.id]);
+  });
+
+  test('a chain looks at the first entry of a stored Bundle', async () => {
+    const event = (code) => ({
+      resourceType: 'MessageHeader',
+      eventCoding: { system: 'http://example.org/events', code },
+      source: { name: 'Ward', endpoint: 'http://example.org/ward' },
+    });
+    const message = (code) => bundle('message', [{ fullUrl: urn(1), resource: event(code) }]);
+    const { id } = await server.system.save(message('admit'));
+    await server.system.save(message('discharge'));
+    expect(idsOf(await server.system.find('/Bundle?message.event=admit&message.source:exact=Ward'))).toEqual([id]);
+    expect(await server.system.find('/Bundle?composition._id:missing=false')).toEqual([]);
   });
 
   test('the whole system can be searched', async () => {

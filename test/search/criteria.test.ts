@@ -19,7 +19,7 @@ describe('string', () => {
     'Patient',
     {
       eve: { name: [{ given: ['Ève'], family: 'van den Berg' }], address: [{ city: 'Gießen', use: 'home' }] },
-      evelyn: { name: [{ given: ['Evelyn'], family: 'Smith' }] },
+      evelyn: { name: [{ given: ['Evelyn', 'Søs'], family: 'Smith' }] },
       severine: { name: [{ given: ['Severine'], family: 'O.K., 100% $ne' }] },
       nameless: { name: [{ _family: { extension: [{ url: 'urn:x', valueCode: 'masked' }] } }] },
     },
@@ -33,6 +33,7 @@ describe('string', () => {
       ['family=den b', 'eve'],
       ['family:exact=Berg', ''],
       ['address=giessen', 'eve'],
+      ['given=sos', 'evelyn'],
       ['address=home', ''],
       ['given=evel,sev', 'evelyn severine'],
       ['name=eve&name=smi', 'evelyn'],

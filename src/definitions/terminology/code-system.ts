@@ -1,4 +1,5 @@
 import type { ValueSetComposeIncludeFilter } from 'fhir/r4.js';
+import { wholeMatch } from '../../fhir/pattern.js';
 import type { Concept, NotYes, Verdict } from './verdict.js';
 
 export type Filter = ValueSetComposeIncludeFilter;
@@ -37,13 +38,5 @@ export function testOfValues({ op, value }: Filter, valuesOf: (concept: Concept)
     }
     default:
       return () => undefined;
-  }
-}
-
-function wholeMatch(source: string): RegExp | undefined {
-  try {
-    return new RegExp(`^(?:${source})$`);
-  } catch {
-    return undefined;
   }
 }

@@ -28,7 +28,7 @@ const GRAMMARS = new Map<string, Grammar>([
       accepts: (code) => MEDIA_TYPE.test(code) || FORMATS.includes(code),
     },
   ],
-  ['urn:ietf:rfc:3986', { expected: 'an absolute URI', accepts: (code) => /^[a-z][a-z0-9+.-]*:\S+$/i.test(code) }],
+  ['urn:ietf:rfc:3986', { expected: 'a URI', accepts: (code) => !/\s/.test(code) }],
   ['urn:iso:std:iso:3166', { expected: 'an ISO 3166 country code, such as "NL"', accepts: isCountry }],
   ['urn:iso:std:iso:4217', { expected: 'an ISO 4217 currency code, such as "EUR"', accepts: isCurrency }],
   ['http://unitsofmeasure.org', { expected: 'a UCUM unit, such as "mg/dL" or "mm[Hg]"', accepts: isUnit }],

@@ -27,7 +27,11 @@ interface Setting {
  * and types; the result throws one for input that the expression cannot be applied to.
  */
 export function compile(expression: string, model: Model): CompiledPath {
-  const evaluate = build(parse(expression), { model, inLoop: false });
+  return compileTree(parse(expression), model);
+}
+
+export function compileTree(expression: Expression, model: Model): CompiledPath {
+  const evaluate = build(expression, { model, inLoop: false });
   return (node, environment) => {
     const focus = [node];
     const run = { context: focus, environment, fixed: undefined };

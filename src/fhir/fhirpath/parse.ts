@@ -27,138 +27,138 @@ export function parse(source: string): Expression {
 }
 
 class Parser {
-  readonly #tokens: Token[];
-  readonly #end: Token;
-  #at = 0;
-  #depth = 0;
+  private readonly tokens: Token[];
+  private readonly end: Token;
+  private at = 0;
+  private depth = 0;
 
   constructor(source: string) {
-    this.#tokens = tokenize(source);
-    this.#end = { kind: 'end', text: '', offset: source.length };
+    this.tokens = tokenize(source);
+    this.end = { kind: 'end', text: '', offset: source.length };
   }
 
   whole(): Expression {
-    const expression = this.#expression();
-    if (this.#peek() !== this.#end) this.#unexpected('an operator');
+    const expression = this.expression();
+    if (this.peek() !== this.end) this.unexpected('an operator');
     return expression;
   }
 
   /** An expression whose operators all bind at least as tightly as `loosest`. */
-  #expression(loosest = 0): Expression {
-    if (++this.#depth > MAX_NESTING) throw syntaxError(`it nests deeper than ${MAX_NESTING}`, this.#peek().offset);
-    let left = this.#signed();
-    for (let rank = this.#rank(); rank >= loosest; rank = this.#rank()) {
-      const operator = this.#next().text;
+  private expression(loosest = 0): Expression {
+    if (++this.depth > MAX_NESTING) throw syntaxError(`it nests deeper than ${MAX_NESTING}`, this.peek().offset);
+    let left = this.signed();
+    for (let rank = this.rank(); rank >= loosest; rank = this.rank()) {
+      const operator = this.next().text;
       left =
         operator === 'is' || operator === 'as'
-          ? { kind: 'call', target: left, name: operator, args: [this.#typeName()] }
-          : { kind: 'operation', operator, left, right: this.#expression(rank + 1) };
+          ? { kind: 'call', target: left, name: operator, args: [this.typeName()] }
+          : { kind: 'operation', operator, left, right: this.expression(rank + 1) };
     }
-    this.#depth--;
+    this.depth--;
     return left;
   }
 
-  #rank(): number {
-    const { kind, text } = this.#peek();
+  private rank(): number {
+    const { kind, text } = this.peek();
     return kind === 'word' || kind === 'symbol' ? (PRECEDENCE.get(text) ?? -1) : -1;
   }
 
-  #signed(): Expression {
-    const sign = this.#skip('-') ? -1 : this.#skip('+') ? 1 : undefined;
-    if (sign === undefined) return this.#path();
+  private signed(): Expression {
+    const sign = this.skip('-') ? -1 : this.skip('+') ? 1 : undefined;
+    if (sign === undefined) return this.path();
     const right = literal(sign, 'Integer');
-    return { kind: 'operation', operator: '*', left: this.#expression(LEVELS.length), right };
+    return { kind: 'operation', operator: '*', left: this.expression(LEVELS.length), right };
   }
 
-  #path(): Expression {
-    let path = this.#term();
+  private path(): Expression {
+    let path = this.term();
     for (;;) {
-      if (this.#skip('.')) path = this.#invocation(path);
-      else if (this.#skip('[')) path = { kind: 'operation', operator: '[]', left: path, right: this.#until(']') };
+      if (this.skip('.')) path = this.invocation(path);
+      else if (this.skip('[')) path = { kind: 'operation', operator: '[]', left: path, right: this.until(']') };
       else return path;
     }
   }
 
-  #term(): Expression {
-    if (this.#skip('(')) return this.#until(')');
-    if (this.#skip('%'))
-      return { kind: 'variable', name: this.#peek().kind === 'string' ? this.#next().text : this.#name() };
-    if (this.#skip('{')) {
-      this.#expect('}');
+  private term(): Expression {
+    if (this.skip('(')) return this.until(')');
+    if (this.skip('%'))
+      return { kind: 'variable', name: this.peek().kind === 'string' ? this.next().text : this.name() };
+    if (this.skip('{')) {
+      this.expect('}');
       return { kind: 'literal', nodes: [] };
     }
-    for (const kind of ['$this', '$index', '$total'] as const) if (this.#skip(kind)) return { kind };
-    return this.#literal() ?? this.#invocation();
+    for (const kind of ['$this', '$index', '$total'] as const) if (this.skip(kind)) return { kind };
+    return this.literal() ?? this.invocation();
   }
 
-  #literal(): Expression | undefined {
-    const { kind, text } = this.#next();
+  private literal(): Expression | undefined {
+    const { kind, text } = this.next();
     if (kind === 'string') return literal(text, 'String');
-    if (kind === 'number') return this.#numberOrQuantity(text);
+    if (kind === 'number') return this.numberOrQuantity(text);
     if (kind === 'time') return literal(text.slice(2), 'Time');
     if (kind === 'date') return literal(text.slice(1).replace(/T$/, ''), text.includes('T') ? 'DateTime' : 'Date');
     if (kind === 'word' && (text === 'true' || text === 'false')) return literal(text === 'true', 'Boolean');
-    this.#at--;
+    this.at--;
     return undefined;
   }
 
-  #numberOrQuantity(digits: string): Expression {
-    const { kind, text } = this.#peek();
-    if (kind === 'string') return literal(`${digits} '${this.#next().text}'`, 'Quantity');
-    if (kind === 'word' && CALENDAR_UNIT.test(text)) return literal(`${digits} ${this.#next().text}`, 'Quantity');
+  private numberOrQuantity(digits: string): Expression {
+    const { kind, text } = this.peek();
+    if (kind === 'string') return literal(`${digits} '${this.next().text}'`, 'Quantity');
+    if (kind === 'word' && CALENDAR_UNIT.test(text)) return literal(`${digits} ${this.next().text}`, 'Quantity');
     return literal(Number(digits), digits.includes('.') ? 'Decimal' : 'Integer');
   }
 
-  #invocation(target?: Expression): Expression {
-    const name = this.#name();
-    if (!this.#skip('(')) return { kind: 'member', target, name };
+  private invocation(target?: Expression): Expression {
+    const name = this.name();
+    if (!this.skip('(')) return { kind: 'member', target, name };
     const args: Expression[] = [];
-    if (!this.#skip(')')) {
-      do args.push(this.#expression());
-      while (this.#skip(','));
-      this.#expect(')');
+    if (!this.skip(')')) {
+      do args.push(this.expression());
+      while (this.skip(','));
+      this.expect(')');
     }
     return { kind: 'call', target, name, args };
   }
 
-  #typeName(): Expression {
-    const first: Expression = { kind: 'member', name: this.#name() };
-    return this.#skip('.') ? { kind: 'member', target: first, name: this.#name() } : first;
+  private typeName(): Expression {
+    const first: Expression = { kind: 'member', name: this.name() };
+    return this.skip('.') ? { kind: 'member', target: first, name: this.name() } : first;
   }
 
-  #name(): string {
-    const { kind } = this.#peek();
-    if (kind !== 'word' && kind !== 'name') this.#unexpected('a name');
-    return this.#next().text;
+  private name(): string {
+    const { kind } = this.peek();
+    if (kind !== 'word' && kind !== 'name') this.unexpected('a name');
+    return this.next().text;
   }
 
-  #until(close: string): Expression {
-    const inner = this.#expression();
-    this.#expect(close);
+  private until(close: string): Expression {
+    const inner = this.expression();
+    this.expect(close);
     return inner;
   }
 
-  #peek(): Token {
-    return this.#tokens[this.#at] ?? this.#end;
+  private peek(): Token {
+    return this.tokens[this.at] ?? this.end;
   }
 
-  #next(): Token {
-    return this.#tokens[this.#at++] ?? this.#end;
+  private next(): Token {
+    return this.tokens[this.at++] ?? this.end;
   }
 
-  #skip(symbol: string): boolean {
-    const { kind, text } = this.#peek();
+  private skip(symbol: string): boolean {
+    const { kind, text } = this.peek();
     if (kind !== 'symbol' || text !== symbol) return false;
-    this.#at++;
+    this.at++;
     return true;
   }
 
-  #expect(symbol: string): void {
-    if (!this.#skip(symbol)) this.#unexpected(`"${symbol}"`);
+  private expect(symbol: string): void {
+    if (!this.skip(symbol)) this.unexpected(`"${symbol}"`);
   }
 
-  #unexpected(expected: string): never {
-    const { kind, text, offset } = this.#peek();
+  private unexpected(expected: string): never {
+    const { kind, text, offset } = this.peek();
     throw syntaxError(`expected ${expected}, found ${kind === 'end' ? 'the end' : excerpt(text)}`, offset);
   }
 }

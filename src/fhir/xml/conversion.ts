@@ -26,93 +26,93 @@ interface Place {
 /** Turns the elements of one document into JSON, and collects the faults that get lost on the way. */
 export class Conversion {
   readonly issues: Issue[] = [];
-  readonly #positionOf: (offset: number) => Position;
+  private readonly positionOf: (offset: number) => Position;
 
   constructor(
     private readonly text: string,
     private readonly model: Model,
     private readonly offsets?: Offsets,
   ) {
-    this.#positionOf = positionsIn(text);
+    this.positionOf = positionsIn(text);
   }
 
   root(element: XmlElement): Resource {
-    return this.#resource({ element, path: element.name, depth: 1 });
+    return this.resource({ element, path: element.name, depth: 1 });
   }
 
   /** An unknown type is left for the validator to report. */
-  #resource(place: Place): Resource {
+  private resource(place: Place): Resource {
     const resource = { resourceType: place.element.name };
     this.offsets?.record(resource, 'resourceType', place.element.start);
-    if (this.model.resourceTypes.has(resource.resourceType)) this.#fill(resource, resource.resourceType, place);
+    if (this.model.resourceTypes.has(resource.resourceType)) this.fill(resource, resource.resourceType, place);
     return resource;
   }
 
-  #fill(object: JsonObject, typeName: string, place: Place): JsonObject {
+  private fill(object: JsonObject, typeName: string, place: Place): JsonObject {
     const type = this.model.type(typeName);
     if (!type) throw new Error(`The model has no type ${typeName}`);
-    this.#attributes(object, type, place);
-    for (const [property, occurrences] of this.#children(type, place)) {
+    this.attributes(object, type, place);
+    for (const [property, occurrences] of this.children(type, place)) {
       setOccurrences(object, property, occurrences);
       if (this.offsets) recordOffsets(this.offsets, object, property.name, occurrences);
     }
     return object;
   }
 
-  #attributes(object: JsonObject, type: TypeModel | undefined, place: Place): void {
+  private attributes(object: JsonObject, type: TypeModel | undefined, place: Place): void {
     for (const { name, uri, local, value } of place.element.attributes) {
       const property = type?.properties.get(name);
       if (property?.attribute) object[name] = value;
       else if (uri === SCHEMA_INSTANCE && local === 'schemaLocation') {
-        this.#report(place, 'xml-attribute', 'names a schema location, which is ignored; leave it out', 'warning');
+        this.report(place, 'xml-attribute', 'names a schema location, which is ignored; leave it out', 'warning');
       } else if (name !== 'value' || type?.kind !== 'primitive') {
         const hint = property ? `; write it as an element, <${name}>` : '';
-        this.#report(place, 'xml-attribute', `has an unknown attribute ${excerpt(name)}${hint}`);
+        this.report(place, 'xml-attribute', `has an unknown attribute ${excerpt(name)}${hint}`);
       }
     }
   }
 
-  #children(type: TypeModel, place: Place): Map<Property, Occurrence[]> {
+  private children(type: TypeModel, place: Place): Map<Property, Occurrence[]> {
     const found = new Map<Property, Occurrence[]>();
     let furthest: Property | undefined;
-    for (const element of this.#elementsIn(place, type)) {
-      const property = this.#propertyFor(element, type, place);
+    for (const element of this.elementsIn(place, type)) {
+      const property = this.propertyFor(element, type, place);
       if (!property) continue;
       const occurrences = found.get(property) ?? [];
       const path = `${place.path}.${stepTo(property, occurrences.length)}`;
       const child = { element, path, depth: place.depth + (property.repeats ? 2 : 1) };
 
       if (!furthest || rankOf(property, type) >= rankOf(furthest, type)) furthest = property;
-      else this.#report(child, 'xml-order', `is out of order; move <${property.name}> before <${furthest.name}>`);
+      else this.report(child, 'xml-order', `is out of order; move <${property.name}> before <${furthest.name}>`);
 
-      if (occurrences.length > 0 && !property.repeats) this.#report(child, 'cardinality', 'may appear only once');
-      else occurrences.push(this.#occurrence(property, child));
+      if (occurrences.length > 0 && !property.repeats) this.report(child, 'cardinality', 'may appear only once');
+      else occurrences.push(this.occurrence(property, child));
       found.set(property, occurrences);
     }
     return found;
   }
 
-  #elementsIn(place: Place, type?: TypeModel): XmlElement[] {
+  private elementsIn(place: Place, type?: TypeModel): XmlElement[] {
     const { name, children } = place.element;
     if (children.some((child) => typeof child === 'string' && /[^ \t\r\n]/.test(child))) {
       const hint = type?.kind === 'primitive' ? `write the value as <${name} value="…"/>` : 'remove it';
-      this.#report(place, 'xml-text', `has text between its tags; ${hint}`);
+      this.report(place, 'xml-text', `has text between its tags; ${hint}`);
     }
     return children.filter((child) => typeof child !== 'string');
   }
 
-  #propertyFor(element: XmlElement, type: TypeModel, parent: Place): Property | undefined {
+  private propertyFor(element: XmlElement, type: TypeModel, parent: Place): Property | undefined {
     const { name, namespace } = element;
     const property = type.properties.get(name);
     const expected = property?.type === 'xhtml' ? XHTML_NAMESPACE : FHIR_NAMESPACE;
     if (property && !property.attribute && namespace === expected) return property;
 
     const place = { ...parent, element, path: property ? `${parent.path}.${name}` : parent.path };
-    if (property?.attribute) this.#report(place, 'xml-attribute', `must be an attribute: ${name}="…"`);
-    else if (property) this.#report(place, 'xml-namespace', `is in the wrong namespace; it needs xmlns="${expected}"`);
+    if (property?.attribute) this.report(place, 'xml-attribute', `must be an attribute: ${name}="…"`);
+    else if (property) this.report(place, 'xml-namespace', `is in the wrong namespace; it needs xmlns="${expected}"`);
     else if (this.issues.length < MAX_ISSUES) {
       const meant = nearest(name, type.properties.keys());
-      this.#report(
+      this.report(
         place,
         'unknown-element',
         `unknown element ${excerpt(name)}${meant ? `; did you mean ${meant}?` : ''}`,
@@ -121,14 +121,14 @@ export class Conversion {
     return undefined;
   }
 
-  #occurrence({ type }: Property, place: Place): Occurrence {
+  private occurrence({ type }: Property, place: Place): Occurrence {
     const { element } = place;
     const offset = element.start;
-    if (place.depth > MAX_NESTING) this.#tooDeep(place);
+    if (place.depth > MAX_NESTING) this.tooDeep(place);
     if (type === 'xhtml') return { value: narrativeFromXml(element, this.text), offset };
-    if (type === 'Resource') return { value: this.#wrappedResource(place), offset };
+    if (type === 'Resource') return { value: this.wrappedResource(place), offset };
 
-    const content = this.#fill({}, type, place);
+    const content = this.fill({}, type, place);
     if (this.model.type(type)?.kind !== 'primitive') return { value: content, offset };
     const value = element.attributes.find(({ name }) => name === 'value')?.value;
     // An element with nothing in it keeps its empty object, for the validator to report.
@@ -136,31 +136,31 @@ export class Conversion {
   }
 
   /** `<contained><Patient>…</Patient></contained>` */
-  #wrappedResource(place: Place): JsonObject {
-    this.#attributes({}, undefined, place);
-    const [element, another] = this.#elementsIn(place);
-    if (another) this.#report({ ...place, element: another }, 'cardinality', 'may hold only one resource');
+  private wrappedResource(place: Place): JsonObject {
+    this.attributes({}, undefined, place);
+    const [element, another] = this.elementsIn(place);
+    if (another) this.report({ ...place, element: another }, 'cardinality', 'may hold only one resource');
     if (!element) return {};
     if (element.namespace !== FHIR_NAMESPACE) {
-      this.#report(
+      this.report(
         { ...place, element },
         'xml-namespace',
         `is in the wrong namespace; it needs xmlns="${FHIR_NAMESPACE}"`,
       );
     }
-    return this.#resource({ ...place, element });
+    return this.resource({ ...place, element });
   }
 
   /** What is read here gets stored as JSON, where a repeating element takes two levels. */
-  #tooDeep({ element }: Place): never {
+  private tooDeep({ element }: Place): never {
     const cause = `nesting is deeper than the limit of ${MAX_NESTING} levels, where a repeating element counts as two`;
     throw excessive('XML', cause, this.text, element.start);
   }
 
-  #report({ element, path }: Place, rule: string, message: string, severity: Issue['severity'] = 'error'): void {
+  private report({ element, path }: Place, rule: string, message: string, severity: Issue['severity'] = 'error'): void {
     // Warnings stop sooner, so that they cannot crowd out the first error.
     if (this.issues.length >= (severity === 'error' ? MAX_ISSUES : MAX_ISSUES / 2)) return;
-    this.issues.push({ severity, code: 'structure', message, path, rule, position: this.#positionOf(element.start) });
+    this.issues.push({ severity, code: 'structure', message, path, rule, position: this.positionOf(element.start) });
   }
 }
 

@@ -1,5 +1,6 @@
 import { dateRange } from '../../fhir/date.js';
 import { asObject, asString, objectsIn, type JsonObject } from '../../fhir/json/value.js';
+import type { Model } from '../../fhir/model.js';
 import { isError, type Issue } from '../../fhir/outcome.js';
 import { refuse, Refusal } from '../../fhir/refusal.js';
 import type { Context } from '../context.js';
@@ -37,11 +38,16 @@ export function entriesOf(context: Context, request: FhirRequest): Entry[] {
   const ofEnvelope = (request.bodyIssues ?? []).filter(
     ({ path }) => !/^Bundle\.entry\[\d+\]\.resource/.test(path ?? ''),
   );
-  const issues = [...ofEnvelope, ...context.validator.check(bundle, { envelopeOnly: true })];
+  const issues = [...ofEnvelope, ...context.validator.check(bundle, { envelopeOnly: true })].filter(matters);
   if (issues.some(isError)) throw new Refusal(400, issues);
 
   const rank = (entry: Entry) => (entry.route.writes ? 0 : ORDER.length) + ORDER.indexOf(entry.request.method);
   return entries.map((entry, index) => entryAt(context, entry, index, request)).sort((a, b) => rank(a) - rank(b));
+}
+
+/** A fullUrl here is only a name that is never stored, so one such as `urn:uuid:patient-1` does no harm. */
+function matters({ rule, path = '' }: Issue): boolean {
+  return rule !== 'format' || !path.endsWith('.fullUrl');
 }
 
 /** Says which entry a refusal is about. */
@@ -58,10 +64,9 @@ function pathIn(entry: string, { path }: Issue): string {
 function entryAt({ baseUrl, definitions }: Context, entry: JsonObject, index: number, outer: FhirRequest): Entry {
   const path = `Bundle.entry[${index}]`;
   const { method, url, ifMatch, ifNoneMatch, ifNoneExist, ifModifiedSince } = asObject(entry.request) ?? {};
-  const address = asString(url) ?? '';
   const request: FhirRequest = {
     method: asString(method) ?? '',
-    ...splitUrl(address.startsWith(`${baseUrl}/`) ? address.slice(baseUrl.length) : address),
+    ...splitUrl(belowBase(asString(url) ?? '', baseUrl, definitions.model)),
     body: entry.resource,
     bodyIssues: outer.bodyIssues
       ?.filter((issue) => issue.path?.startsWith(`${path}.resource`))
@@ -74,4 +79,12 @@ function entryAt({ baseUrl, definitions }: Context, entry: JsonObject, index: nu
     lenient: outer.lenient,
   };
   return { index, path, fullUrl: asString(entry.fullUrl), route: routeOf(request, definitions), request };
+}
+
+/** A client may know this server by another name than its base URL. Then the request starts at the resource type. */
+function belowBase(url: string, baseUrl: string, { resourceTypes }: Model): string {
+  if (url.startsWith(`${baseUrl}/`)) return url.slice(baseUrl.length);
+  const steps = /^https?:\/\/[^?]*/.exec(url)?.[0].matchAll(/\/(\w+)(?=\/|$)/g) ?? [];
+  const type = [...steps].find(([, name = '']) => resourceTypes.has(name));
+  return url.slice(type?.index);
 }

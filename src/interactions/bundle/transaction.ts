@@ -20,6 +20,11 @@ interface Planned {
   change?: Change;
 }
 
+interface Done {
+  entry: Entry;
+  result: Result;
+}
+
 /**
  * https://hl7.org/fhir/R4/http.html#trules. First every write learns its id; then placeholders are replaced and all
  * the changes are accepted as one; then come the other entries, which see those changes. There is a single commit.
@@ -28,11 +33,12 @@ export async function transaction(context: Context, request: FhirRequest): Promi
   const entries = entriesOf(context, request);
   refuseIrreversible(entries);
   const isWrite = ({ route }: Entry) => route.writes === true && route.interaction !== 'operation';
-  const done = await write(context, entries.filter(isWrite));
+  const { done, placeholders } = await write(context, entries.filter(isWrite));
 
   const allowance = new Allowance();
   for (const entry of entries.filter((entry) => !isWrite(entry))) {
-    const run = async () => acceptOne(context, await plan(context, allowance.limiting(entry.route), entry.request));
+    const resolved = placeholders.inConditions(entry.request);
+    const run = async () => acceptOne(context, await plan(context, allowance.limiting(entry.route), resolved));
     done.push({ entry, result: await within(entry, run) });
   }
 
@@ -42,7 +48,7 @@ export async function transaction(context: Context, request: FhirRequest): Promi
   return { status: 200, body: responseBundle('transaction', responses), accessed: [], entries: accesses };
 }
 
-async function write(context: Context, entries: Entry[]): Promise<{ entry: Entry; result: Result }[]> {
+async function write(context: Context, entries: Entry[]): Promise<{ done: Done[]; placeholders: Placeholders }> {
   const planned: Planned[] = [];
   const planning = { ...context, records: context.records.assuming(drafts(context, planned)) };
   const placeholders = new Placeholders(planning);
@@ -63,12 +69,13 @@ async function write(context: Context, entries: Entry[]): Promise<{ entry: Entry
   }
   const results = await accept(context, changes);
 
-  return Promise.all(
+  const done = await Promise.all(
     planned.map(async ({ entry, key, change }) => {
       const result = change ? results.shift() : undefined;
       return { entry, result: result ?? (await existing(context, key)) };
     }),
   );
+  return { done, placeholders };
 }
 
 function plannedFrom(entry: Entry, intent: Change | Result): Planned {

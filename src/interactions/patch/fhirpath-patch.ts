@@ -1,6 +1,7 @@
 import { excerpt } from '../../fhir/excerpt.js';
-import { compile } from '../../fhir/fhirpath/compile.js';
-import { childrenNamed, nodeOf, type Node } from '../../fhir/fhirpath/node.js';
+import { childrenNamed, type Node } from '../../fhir/fhirpath/node.js';
+import type { Expression } from '../../fhir/fhirpath/syntax.js';
+import { isA } from '../../fhir/fhirpath/types.js';
 import {
   asObject,
   asString,
@@ -13,7 +14,11 @@ import {
 import type { Model, Property } from '../../fhir/model.js';
 import { refuse, type Refusal } from '../../fhir/refusal.js';
 import { Slot, type Element } from './elements.js';
+import { follow, parsePath } from './path.js';
 import { checkSize, copyOf, itemAt, prune } from './slots.js';
+
+/** Each operation may visit the whole resource, and nothing else runs meanwhile. */
+const MAX_SECONDS = 2;
 
 /** https://hl7.org/fhir/R4/fhirpatch.html, in place. */
 export function applyFhirPathPatch(resource: Resource, patch: Json | undefined, model: Model): Resource {
@@ -23,7 +28,12 @@ export function applyFhirPathPatch(resource: Resource, patch: Json | undefined, 
   }
   const operations = objectsIn(patch.parameter);
   checkSize(operations);
+  const deadline = performance.now() + MAX_SECONDS * 1000;
   operations.forEach((parameter, at) => {
+    if (performance.now() > deadline) {
+      const message = `The patch takes longer than the limit of ${MAX_SECONDS} seconds. Use an update`;
+      throw refuse(413, 'too-costly', message, { rule: 'patch' });
+    }
     new Operation(parameter, `Parameters.parameter[${at}]`, model).applyTo(resource);
     prune(resource);
   });
@@ -39,12 +49,14 @@ class Operation {
 
   applyTo(resource: Resource): void {
     if (this.parameter.name !== 'operation') throw this.fault(400, 'must have the name "operation"');
-    const nodes = this.select(resource);
+    const text = this.text('path');
+    const path = this.evaluating(() => parsePath(text));
+    const nodes = this.select(path, resource);
     switch (this.text('type')) {
       case 'add':
         return this.add(this.one(nodes), this.text('name'), this.part('value'));
       case 'insert':
-        return this.insert(this.listOf(nodes));
+        return this.insert(nodes.length > 0 ? this.listOf(nodes) : this.emptyListAt(path, resource));
       case 'delete':
         return nodes.length === 0 ? undefined : this.delete(this.one(nodes));
       case 'replace':
@@ -95,6 +107,7 @@ class Operation {
   private elementOf(part: JsonObject, property: Property): Element {
     const key = valueKeyOf(part);
     if (key !== undefined) {
+      this.checkType(key.replace(/^value/, ''), property);
       const [item, extras] = [key, `_${key}`].map((name) => itemAt(part, name)).map((item) => item && copyOf(item));
       return { item, extras: asObject(extras?.value) };
     }
@@ -102,6 +115,12 @@ class Operation {
     const node = { value: {}, type: property.type };
     for (const child of objectsIn(part.part)) this.add(node, asString(child.name) ?? '', child);
     return { item: { value: node.value } };
+  }
+
+  /** One complex type can pass for another in JSON. The text of a primitive is left to the validator. */
+  private checkType(given: string, { name, type }: Property): void {
+    if (this.model.type(given)?.kind !== 'complex' || isA(given, type, this.model)) return;
+    throw this.fault(422, `has a value of type ${given} for ${excerpt(name)}, which is of type ${type}`);
   }
 
   private propertyFor({ type }: Node, name: string, part: JsonObject): Property {
@@ -112,11 +131,13 @@ class Operation {
     return property;
   }
 
-  private select(resource: Resource): Node[] {
-    const expression = this.text('path');
-    const root = nodeOf(resource);
+  private select(path: Expression, resource: Resource): Node[] {
+    return this.evaluating(() => follow(path, resource, this.model));
+  }
+
+  private evaluating<T>(work: () => T): T {
     try {
-      return compile(expression, this.model)(root, { resource: root, rootResource: root });
+      return work();
     } catch (error) {
       throw this.fault(400, `has a path that cannot be evaluated: ${error instanceof Error ? error.message : ''}`);
     }
@@ -137,6 +158,16 @@ class Operation {
       return Slot.of(parent, property);
     }
     throw this.fault(422, 'needs a path that selects the items of one list');
+  }
+
+  /** FHIR leaves out an empty list, so its place is found through its parent. */
+  private emptyListAt(path: Expression, resource: Resource): Slot {
+    if (path.kind === 'member') {
+      const parent = this.one(this.select(path.target ?? { kind: '$this' }, resource));
+      const property = this.model.type(parent.type)?.properties.get(path.name);
+      if (property?.repeats) return Slot.of(parent, property);
+    }
+    throw this.fault(422, 'needs a path that selects a list');
   }
 
   private placeOf({ parent, property }: Node): { parent: Node; property: Property } {

@@ -7,6 +7,9 @@ import type { Kind, Modifier } from './kind.js';
 const NAME_PARTS = ['family', 'given', 'prefix', 'suffix', 'text'];
 const ADDRESS_PARTS = ['line', 'city', 'district', 'state', 'postalCode', 'country', 'text'];
 
+/** Unicode does not take a stroke apart from its letter, as it does an accent. */
+const STROKED: Partial<Record<string, string>> = { Ø: 'O', Ł: 'L', Đ: 'D', Ħ: 'H' };
+
 /** No real family name has more, and each adds to the index a copy of the rest of the name. */
 const MAX_FAMILY_WORDS = 8;
 
@@ -34,7 +37,8 @@ export function fold(text: string): string {
   return text
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
-    .toUpperCase();
+    .toUpperCase()
+    .replace(/[ØŁĐĦ]/g, (letter) => STROKED[letter] ?? letter);
 }
 
 export function startingLike(text: string): Test {

@@ -1,7 +1,7 @@
 import type { Definitions } from '../../definitions/definitions.js';
-import { choiceName, nameOf, typeCodeOf } from '../../definitions/element.js';
+import { pathInPlace, propertiesOf } from '../../definitions/model.js';
 import type { Model, Property, TypeModel } from '../../fhir/model.js';
-import { findElement, maxOf, treeOf, type ElementTree } from '../element-tree.js';
+import { findElement, treeOf, type ElementTree } from '../element-tree.js';
 import { coreShapes, Shapes } from './shapes.js';
 
 /**
@@ -22,7 +22,7 @@ export function logicalShapes(definitions: Definitions): Shapes {
     const tree = treeOfType(name);
     if (!tree) return undefined;
     const properties = tree.children
-      .flatMap(propertiesOf)
+      .flatMap(propertiesAt)
       .map((property) => [property.name, property] satisfies [string, Property]);
     types.set(name, { name, kind: 'complex', base: 'Element', properties: new Map(properties) });
     return types.get(name);
@@ -35,17 +35,13 @@ export function logicalShapes(definitions: Definitions): Shapes {
   return new Shapes(model, treeOfType, coreShapes());
 }
 
-function propertiesOf({ structure, definition, name, children }: ElementTree): Property[] {
-  const inPlace = children.length > 0 ? definition.path : definition.contentReference?.split('#')[1];
-  const types = inPlace === undefined ? (definition.type ?? []).map(typeCodeOf) : [`${structure.url}#${inPlace}`];
-  return types.map((type) => ({
-    name: choiceName(nameOf(definition), type),
-    element: name,
-    type,
-    repeats: maxOf(definition.base ?? definition) > 1,
-    required: (definition.min ?? 0) > 0,
-    summary: false,
-    modifier: definition.isModifier === true,
-    attribute: false,
-  }));
+/** The URL of the logical model that a `resourceType` names, by its URL, type or name. */
+export function modelNamed(name: string, definitions: Definitions): string | undefined {
+  const models = definitions.added('StructureDefinition').filter(({ kind }) => kind === 'logical');
+  return models.find((model) => [model.url, model.type, model.name].includes(name))?.url;
+}
+
+function propertiesAt({ structure, definition, children }: ElementTree): Property[] {
+  const path = pathInPlace(definition, children.length > 0);
+  return propertiesOf(definition, path && `${structure.url}#${path}`);
 }

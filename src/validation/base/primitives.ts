@@ -4,7 +4,7 @@ import type { Check, Scope } from '../scope.js';
 import { describeJson, quote } from '../wording.js';
 import { notePointer } from './contained.js';
 import { DATE_FORMATS } from './dates.js';
-import { URI_FORMATS } from './uris.js';
+import { isByTypeAndId, URI_FORMATS } from './uris.js';
 
 type Format = (text: string) => string | undefined;
 
@@ -18,6 +18,13 @@ const BLANK = /^[ \t\r\n]+$/;
 const BAD_CODE_SPACING = /^ | $| {2}|[^\S ]/;
 const CONTROL_CHARACTER = /[^\t\n\r -\uffff]/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
+
+/** The texts that would be right for each kind of JSON value, but for their quotes. */
+const IN_QUOTES = {
+  'a number': /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i,
+  'true or false': /^(true|false)$/,
+  'a string': undefined,
+};
 
 function textual(format: Format): Check {
   return (node, scope) => {
@@ -58,8 +65,9 @@ function integer(min: number): Check {
   };
 }
 
-function wrongType(node: Node, scope: Scope, expected: string): void {
-  const hint = typeof node.value === 'string' ? '; write it without quotes' : '';
+function wrongType(node: Node, scope: Scope, expected: keyof typeof IN_QUOTES): void {
+  const quoted = typeof node.value === 'string' && IN_QUOTES[expected]?.test(node.value);
+  const hint = quoted ? '; write it without quotes' : '';
   scope.error(node, 'json-type', `must be ${expected} in JSON, not ${describeJson(node.value)}${hint}`);
 }
 
@@ -76,6 +84,14 @@ function prose(node: Node, scope: Scope): void {
   if (typeof value !== 'string') return;
   if (value.charCodeAt(0) <= SPACE && BLANK.test(value)) scope.warning(node, 'format', 'has only white space');
   if (CONTROL_CHARACTER.test(value)) scope.warning(node, 'format', 'has a control character, which XML cannot carry');
+}
+
+const checkCanonical = link(URI_FORMATS.canonical);
+
+function canonical(node: Node, scope: Scope): void {
+  checkCanonical(node, scope);
+  if (typeof node.value !== 'string' || !isByTypeAndId(node.value)) return;
+  scope.warning(node, 'format', `${quote(node.value)} is relative; a canonical should be the \`url\` of its target`);
 }
 
 function code(text: string): string | undefined {
@@ -118,7 +134,7 @@ export const PRIMITIVES: Partial<Record<string, Check>> = {
   time: textual(DATE_FORMATS.time),
   uri: link(URI_FORMATS.uri),
   url: link(URI_FORMATS.uri),
-  canonical: link(URI_FORMATS.canonical),
+  canonical,
   uuid: textual(URI_FORMATS.uuid),
   oid: textual(URI_FORMATS.oid),
 };

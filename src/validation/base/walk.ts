@@ -33,8 +33,14 @@ export function walkComplex(node: Node, shape: Shape, scope: Scope): void {
 
 function walkPrimitive(node: Node, shape: Shape, scope: Scope): void {
   const hasExtensions = node.extras !== undefined && walkProperties(node, node.extras, shape, scope);
-  if (node.value !== undefined) shape.checkValue?.(node, scope);
-  else if (!hasExtensions) scope.broken(node, 'ele-1', 'needs a value or an extension; or leave it out');
+  if (node.value === undefined) {
+    if (!hasExtensions) scope.broken(node, 'ele-1', 'needs a value or an extension; or leave it out');
+    return;
+  }
+  shape.checkValue?.(node, scope);
+  if (node.extras && Object.keys(node.extras).length === 0) {
+    scope.error(node, 'empty-value', 'has an empty object for its extensions; leave that out');
+  }
 }
 
 /** Says whether there was anything besides an id, which is what ele-1 asks. */

@@ -71,6 +71,9 @@ function whenCoded(check: Check): Check {
 function required(valueSet: BoundValueSet): Check {
   const { name } = valueSet;
   return (node, scope) => {
+    if (node.type === 'code' && node.value === undefined) {
+      scope.error(node, 'binding', `needs a code from ${name}; an extension cannot stand in for it`);
+    }
     if (!isBindable(node)) return;
     const verdict = judgeCoded(node, valueSet.codes(scope));
     if (verdict.answer === 'yes') return;

@@ -39,9 +39,13 @@ export function expectedValueChecks(tree: ElementTree): Check[] {
   if (!expected) return [];
   const verb = expected.kind === 'pattern' && isObject(expected.value) ? 'include' : 'be';
   const demand = `must ${verb} ${quote(expected.value)}${sourceOf(tree)}`;
+  const fixesExtensions = Object.keys(tree.definition).some((key) => key.startsWith('_fixed'));
   return [
     (node, scope) => {
       if (!meets(node, expected)) scope.error(node, expected.kind, `${demand}; found ${quote(node.value)}`);
+      else if (expected.kind === 'fixed' && node.extras?.extension !== undefined && !fixesExtensions) {
+        scope.error(node, 'fixed', `${demand} exactly, so it cannot have extensions`);
+      }
     },
   ];
 }

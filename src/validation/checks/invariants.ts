@@ -23,7 +23,7 @@ export function invariantChecks(tree: ElementTree, covered: readonly ElementTree
   const known = covered.flatMap(({ definition }) => definition.constraint ?? []);
   return (tree.definition.constraint ?? [])
     .filter((constraint) => !isNative(constraint) && !known.some((other) => isSame(other, constraint)))
-    .map((constraint) => invariantCheck(constraint, sourceOf(tree)));
+    .map((constraint) => invariantCheck(constraint, tree));
 }
 
 /** An author may use one of these keys for a rule of their own: then it has another source, or none and another text. */
@@ -37,11 +37,14 @@ function isSame(known: ElementDefinitionConstraint, { key, expression, human }: 
   return known.key === key && (known.expression === expression || known.human === human);
 }
 
-function invariantCheck(constraint: ElementDefinitionConstraint, source: string): Check {
+function invariantCheck(constraint: ElementDefinitionConstraint, tree: ElementTree): Check {
+  const source = sourceOf(tree);
   const { key, human, expression } = constraint;
   const advice = constraint.extension?.some(({ url, valueBoolean }) => url === BEST_PRACTICE && valueBoolean);
   const severity = advice && constraint.severity !== 'error' ? 'information' : constraint.severity;
-  const test = condition(expression);
+  const isOwn = (constraint.source ?? tree.structure.url).startsWith(CORE_STRUCTURES);
+  // Many of R4's own give no answer on data that is fine, such as per-1 for a period from a month to a day in it.
+  const test = condition(expression, isOwn ? HOLDS : BROKEN);
 
   return (node, scope) => {
     const outcome = test(node, scope);
@@ -77,8 +80,8 @@ function reasonOf(error: unknown): string {
 const HOLDS: Outcome = { holds: true };
 const BROKEN: Outcome = { holds: false };
 
-/** An expression as a test, compiled on first use. Only `false` breaks it: an empty result does not. */
-export function condition(expression: string | undefined): (node: Node, scope: Scope) => Outcome {
+/** An expression as a test, compiled on first use. */
+export function condition(expression: string | undefined, ifEmpty = HOLDS): (node: Node, scope: Scope) => Outcome {
   if (expression === undefined) return () => ({ holds: undefined, reason: 'it has no FHIRPath', failed: false });
   const readsTarget = READS_TARGET.test(expression);
   let evaluate: ReturnType<typeof compile> | undefined;
@@ -102,6 +105,7 @@ export function condition(expression: string | undefined): (node: Node, scope: S
         failed: false,
       };
     }
+    if (result.length === 0) return ifEmpty;
     return result.length === 1 && result[0]?.value === false ? BROKEN : HOLDS;
   };
 }

@@ -2,6 +2,7 @@ import type { Extension } from 'fhir/r4.js';
 import { CORE_STRUCTURES } from '../../definitions/canonical.js';
 import { digitsAt, type Node } from '../../fhir/fhirpath/node.js';
 import { asString, objectsIn } from '../../fhir/json/value.js';
+import { wholeMatch } from '../../fhir/pattern.js';
 import type { ElementTree } from '../element-tree.js';
 import type { Check } from '../scope.js';
 import { either, quote, sourceOf } from '../wording.js';
@@ -53,14 +54,6 @@ export function regexCheck(pattern: string, source: string): Check {
     if (!whole) scope.warning(node, 'regex', `was not checked: ${quote(pattern)} is not a regular expression${source}`);
     else if (!whole.test(text)) scope.error(node, 'regex', `must match ${pattern}${source}; found ${quote(text)}`);
   };
-}
-
-function wholeMatch(pattern: string): RegExp | undefined {
-  try {
-    return new RegExp(`^(?:${pattern})$`, /\\p\{/i.test(pattern) ? 'u' : '');
-  } catch {
-    return undefined;
-  }
 }
 
 export function placesCheck(max: number, source: string): Check {

@@ -11,8 +11,8 @@ export const ELEMENTS = new Set([
   ...words('hr img map area'),
 ]);
 
-/** Those that hold a line of text, and so no blocks. */
-export const LINES = words('p span b i em strong code sub sup small big tt q cite abbr');
+/** Those that must hold no blocks. HTML 4 says so of <b> and the like too, but generated narratives do it and are accepted. */
+export const LINES = words('p span');
 
 /** Those that hold only certain elements, and no text of their own. */
 export const CHILDREN_OF = new Map([

@@ -1,9 +1,8 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import { MAX_NESTING } from '../../fhir/limits.js';
+import { XHTML_NAMESPACE as XHTML } from '../../fhir/xml/tree.js';
 import { quote } from '../wording.js';
 import { attributeAllowed, BLOCKS, CHILDREN_OF, ELEMENTS, LINES, PARTS } from './vocabulary.js';
-
-const XHTML = 'http://www.w3.org/1999/xhtml';
 
 /** What the rules about a narrative need to know of it. */
 export interface Narrative {
@@ -23,7 +22,10 @@ const SOURCE_CLASS = /\b(boilerplate|generated|original|extension|data)\b/;
 
 class NotWellFormed extends Error {}
 
-/** Making a parser takes longer than reading a short narrative, so one is kept until it meets a fault. */
+/**
+ * Most resources have a narrative, so this does not go through `readXml`: making a parser and a tree takes longer than
+ * reading a short one. One parser is kept until it meets a fault.
+ */
 let reader: NarrativeReader | undefined;
 
 /** https://hl7.org/fhir/R4/narrative.html#xhtml */
@@ -95,6 +97,7 @@ function readTag({ name: qualified, attributes }: SaxesTagPlain, open: SaxesTagP
   if (!ELEMENTS.has(name)) faults.push(`<${name}> is not allowed in a narrative`);
   else if (parent !== undefined && !fitsIn(parent, name))
     faults.push(`<${name}> cannot be directly inside <${parent}>`);
+  if (name === 'a' && open.some((outer) => outer.name === 'a')) faults.push('<a> cannot be inside another <a>');
   for (const attribute in attributes) {
     if (!attributeAllowed(name, attribute))
       faults.push(`the attribute ${quote(attribute)} is not allowed on <${name}>`);

@@ -10,6 +10,9 @@ import type { Knowledge } from '../run.js';
 import type { Scope } from '../scope.js';
 import type { Step } from './discriminator-path.js';
 
+/** No reference at all, or one whose target can only be in the instance. */
+const NOWHERE_ELSE = /^($|#|urn:uuid:)/;
+
 /** What a slice expects of a node, as a test and in words. */
 export interface Expectation {
   test(node: Node, scope: Scope): boolean;
@@ -100,9 +103,10 @@ export class PathFollower {
         text: expectation.text,
         test(node, scope) {
           const { standIns } = scope.resolver;
-          const target = scope.resolve(asString(holderOf(node)?.reference) ?? '', node);
+          const reference = asString(holderOf(node)?.reference) ?? '';
+          const target = scope.resolve(reference, node);
           if (target && (typeWillDo || scope.resolver.standIns === standIns)) return expectation.test(target, scope);
-          scope.run.doubts++;
+          if (!NOWHERE_ELSE.test(reference)) scope.run.doubts++;
           return false;
         },
       }

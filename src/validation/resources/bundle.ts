@@ -26,7 +26,7 @@ function checkFullUrl(entry: Node, bundleType: string, scope: Scope): void {
   const { resourceType, id } = asObject(resource) ?? {};
   const report = (message: string) => scope.error([entry, 'fullUrl'], 'bundle-full-url', message);
   if (typeof fullUrl !== 'string') {
-    const exempt = EXCHANGES.has(bundleType) || resource === undefined || asObject(search)?.mode === 'outcome';
+    const exempt = EXCHANGES.has(bundleType) || asObject(search)?.mode === 'outcome';
     if (!exempt) report(`is required in a ${bundleType} Bundle; use the resource's URL, or urn:uuid: and a new UUID`);
     return;
   }

@@ -1,7 +1,7 @@
 import type { Node } from '../../fhir/fhirpath/node.js';
 import type { Scope } from '../scope.js';
 
-/** The codes on both sides of a map must be codes of their systems. https://hl7.org/fhir/R4/conceptmap.html */
+/** Only a warning: R4 does not demand that a map's codes are in their systems, and in its own maps some are not. */
 export function checkConceptMap(map: Node, scope: Scope): void {
   for (const group of scope.all(map, 'group')) {
     checkSide(group, 'source', scope.all(group, 'element', 'code'), scope);
@@ -15,6 +15,6 @@ function checkSide(group: Node, side: string, codes: Node[], scope: Scope): void
   for (const node of codes) {
     if (system === undefined || typeof node.value !== 'string') continue;
     const verdict = scope.definitions.terminology.checkCode({ system, version, code: node.value });
-    if (verdict.answer === 'no') scope.error(node, 'code-unknown', verdict.reason);
+    if (verdict.answer === 'no') scope.warning(node, 'code-unknown', verdict.reason);
   }
 }

@@ -8,12 +8,14 @@ import { quote } from '../wording.js';
 export function checkIdentity(node: Node, scope: Scope): void {
   const { _id, url } = holderOf(node) ?? {};
   if (asObject(_id)?.extension !== undefined) scope.error([node, 'id'], 'format', 'cannot have extensions');
-  if (typeof url !== 'string' || url === '') return;
-
-  // A Device's `url` is only an address. https://hl7.org/fhir/R4/references.html#canonical
-  if (!scope.model.type(node.type)?.properties.has('publisher')) return;
+  if (typeof url !== 'string' || url === '' || !isCanonical(node, scope)) return;
   if (!isAbsolute(url)) scope.error([node, 'url'], 'canonical-url', `${quote(url)} must be an absolute URL`);
   // Only a warning, since some of R4's own code systems have one.
   if (url.includes('|'))
     scope.warning([node, 'url'], 'canonical-url', 'should not have "|"; the version goes in `version`');
+}
+
+/** Not every resource with a `url` is: a Device's is only an address. https://hl7.org/fhir/R4/references.html#canonical */
+export function isCanonical({ type }: Node, { model }: Scope): boolean {
+  return model.type(type)?.properties.has('publisher') === true;
 }

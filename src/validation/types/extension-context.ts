@@ -3,6 +3,7 @@ import { compile } from '../../fhir/fhirpath/compile.js';
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { condition } from '../checks/invariants.js';
 import { pathOf } from '../path.js';
+import { isCanonical } from '../resources/identity.js';
 import type { Scope } from '../scope.js';
 import { either } from '../wording.js';
 
@@ -60,6 +61,8 @@ function isSelectedBy(host: Node, expression: string, scope: Scope): boolean {
 function isElement(node: Node, path: string, scope: Scope): boolean {
   // R4's own extensions say Element when they mean anywhere, resources included.
   if (path === 'Element' || path === 'Any' || scope.run.knowledge.shapes.isA(node.type, path)) return true;
+  // Extensions that are published for several releases name these ancestors, which R4 does not have yet.
+  if (path === 'CanonicalResource' || path === 'MetadataResource') return isCanonical(node, scope);
   const dot = path.lastIndexOf('.');
   const name = path.slice(dot + 1).replace('[x]', '');
   const { parent, property } = node;

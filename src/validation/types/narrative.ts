@@ -21,21 +21,28 @@ export function checkNarrative(node: Node, scope: Scope): void {
 
   for (const { element, url } of links) {
     notePointer(url === '#' ? undefined : url, scope);
-    const fault = faultInLink(element, url, node, scope);
+    const fault = faultInLink(element, url);
     if (fault !== undefined) scope.error([node, 'div'], 'narrative-link', `the link ${quote(url)} ${fault}`);
+    else if (leadsNowhere(url, node, scope)) {
+      // Only a warning: R4 does not forbid it, and many of its own narratives have one.
+      const message = `the link ${quote(url)} leads nowhere; no anchor, element or contained resource has that id`;
+      scope.warning([node, 'div'], 'narrative-link', message);
+    }
   }
 }
 
-function faultInLink(element: string, url: string, node: Node, scope: Scope): string | undefined {
+function faultInLink(element: string, url: string): string | undefined {
   // Browsers skip white space and control characters when they read a scheme.
   if (SCRIPT.test(url.replace(/[^!-\uffff]/g, ''))) return 'runs a script, which a narrative must not do';
   if (url === '') return 'is empty';
   if (url.startsWith('data:')) return undefined;
   if (NOT_IN_A_URL.test(url)) return 'has characters that a URL must escape';
-  if (element === 'a' && NOT_A_LINK.test(url)) return 'cannot be followed; use a URL';
-  if (url.length < 2 || !url.startsWith('#')) return undefined;
-  const anchors = (scope.run.anchors ??= anchorsIn(outermost(node)));
-  return anchors.has(url.slice(1)) ? undefined : 'leads nowhere; no anchor, element or contained resource has that id';
+  return element === 'a' && NOT_A_LINK.test(url) ? 'cannot be followed; use a URL' : undefined;
+}
+
+function leadsNowhere(url: string, node: Node, scope: Scope): boolean {
+  if (url.length < 2 || !url.startsWith('#')) return false;
+  return !(scope.run.anchors ??= anchorsIn(outermost(node))).has(url.slice(1));
 }
 
 /** The narratives of a document are shown as one page, so a link may lead anywhere in the instance. */
