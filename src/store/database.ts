@@ -1,4 +1,4 @@
-import type { VersionKey } from '../fhir/reference.js';
+import type { ResourceKey, VersionKey } from '../fhir/reference.js';
 import type { Batch, SaltedEntry } from './batch.js';
 import type { Batches, Stored } from './batches.js';
 import type { Deliveries } from './deliveries.js';
@@ -82,6 +82,8 @@ export interface Database {
   readonly batches: BatchTable;
   readonly erasures: ErasureTable;
   readonly deliveries: Deliveries;
+  /** Whatever changes resources raises those of `revisedTypes` in its transaction. A type that was never written is absent. */
+  revisions(): Soon<Map<string, number>>;
   readonly marks: Marks;
   readonly settings: Settings;
   /** Whether an error from any of the above is the database's trouble, rather than a fault of this program. */
@@ -110,6 +112,12 @@ export interface Settings {
   put(settings: ReadonlyMap<string, string>): Soon<void>;
   /** Sets it unless it is set, and returns what it is then. */
   establish(name: string, value: string): Soon<string>;
+}
+
+/** Not AuditEvent, so that the event of a read costs nothing more. */
+export function revisedTypes(changed: readonly { version: ResourceKey }[]): string[] {
+  const types = new Set(changed.map(({ version }) => version.type));
+  return [...types].filter((type) => type !== 'AuditEvent');
 }
 
 export function checkFormat(found: number): void {

@@ -17,6 +17,7 @@ import { historyPage } from './planner/history.js';
 import { searchPage } from './planner/search.js';
 import { Reindexer } from './reindexer.js';
 import type { Commit, Guard, HistoryQuery, Marks, Page, Paging, Progress, Store, Version, Write } from './store.js';
+import { rememberingWideScans } from './wide-scans.js';
 
 /** Enough that unrelated conditions seldom meet, and too few for a slot to tell which identifier was asked for. */
 const GUARD_SLOTS = 2 ** 20;
@@ -26,6 +27,7 @@ export class Ledger implements Store {
   private readonly committer: Committer;
   private readonly reindexer: Reindexer;
   private readonly desk: ErasureDesk;
+  private readonly searched: Database;
   private closing?: Promise<void>;
 
   private readonly readRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, Infinity));
@@ -33,6 +35,11 @@ export class Ledger implements Store {
   private readonly readCounter = gathering(async (slots: number[]) => {
     const counters = await this.database.counters(slots);
     return slots.map((slot) => counters.get(slot));
+  });
+
+  private readonly readRevisions = gathering(async (calls: undefined[]) => {
+    const revisions = await this.database.revisions();
+    return calls.map(() => revisions);
   });
 
   readonly marks: Marks = {
@@ -53,6 +60,7 @@ export class Ledger implements Store {
   private constructor(private readonly database: Database) {
     this.committer = new Committer(database);
     this.reindexer = new Reindexer(database);
+    this.searched = rememberingWideScans(database, () => this.revisions());
     this.desk = new ErasureDesk(database);
     const attempt = this.attempt.bind(this);
     this.batches = batchesOf(database, attempt);
@@ -108,7 +116,7 @@ export class Ledger implements Store {
   search(query: Query, paging: Paging, pending: readonly Write[] = []): Promise<Page> {
     return this.attempt(() => {
       this.reindexer.checkQuery(query);
-      return searchPage(new Finder(this.database, pending), query, paging);
+      return searchPage(new Finder(this.searched, pending), query, paging);
     });
   }
 
@@ -122,6 +130,10 @@ export class Ledger implements Store {
       });
       return (await Promise.all(counts)).reduce((sum, count) => sum + count, 0);
     });
+  }
+
+  revisions(): Promise<ReadonlyMap<string, number>> {
+    return this.attempt(async () => (await this.readRevisions(undefined)) ?? new Map());
   }
 
   secret(name: string): Promise<Uint8Array> {

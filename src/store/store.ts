@@ -92,6 +92,11 @@ export interface Store {
   /** Answers as if the `pending` writes had been committed. */
   search(query: Query, paging: Paging, pending?: readonly Write[]): Promise<Page>;
   count(query: Query, pending?: readonly Write[]): Promise<number>;
+  /**
+   * By type, a number that changes with every commit, by any process, that changes a resource of that type. What was
+   * read after taking it is still true while it stands. AuditEvent has none. Calls made in one tick share a query.
+   */
+  revisions(): Promise<ReadonlyMap<string, number>>;
   readonly marks: Marks;
   readonly batches: Batches;
   readonly erasures: Erasures;

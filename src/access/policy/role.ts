@@ -117,6 +117,8 @@ function typesBehind(type: string, reads: readonly Rule[], path: string[]): stri
     ...joinedTypes(filter),
     ...sets.filter(isTypeSet).flatMap((inner) => typesBehind(inner, reads, [...path, type])),
   ]);
+  // Every request adds one, so such a set would have to be read again for each.
+  if ([type, ...behind].includes('AuditEvent')) throw new Error(`{${type}} cannot be a set: it depends on AuditEvents`);
   return [type, ...behind];
 }
 

@@ -38,6 +38,7 @@ export class Collections {
   readonly fence: Collection<{ _id: number; epoch?: number; uses?: number }>;
   readonly leases: Collection<{ _id: string; holder: string; until: number }>;
   readonly guards: Collection<{ _id: number; counter: number }>;
+  readonly revisions: Collection<{ _id: number; counts: Record<string, number> }>;
   readonly marks: Collection<{ _id: string; until: Date }>;
   readonly settings: Collection<{ _id: string; value: string }>;
 
@@ -51,6 +52,7 @@ export class Collections {
     this.fence = db.collection('fence');
     this.leases = db.collection('leases');
     this.guards = db.collection('guards');
+    this.revisions = db.collection('revisions');
     this.marks = db.collection('marks');
     this.settings = db.collection('settings');
   }
@@ -71,7 +73,9 @@ export class Collections {
         { key: { first: 1 }, sparse: true, unique: true },
         { key: { last: 1 }, partialFilterExpression: { changes: true } },
       ]),
-      ...[this.guards, this.removals, this.erasures, this.fence].map((each) => each.createIndexes(on(BY_ID))),
+      ...[this.guards, this.revisions, this.removals, this.erasures, this.fence].map((each) =>
+        each.createIndexes(on(BY_ID)),
+      ),
       this.marks.createIndexes([{ key: { until: 1 }, expireAfterSeconds: 0 }]),
     ]);
   }

@@ -7,6 +7,7 @@ import { mongoDeliveries } from './deliveries.js';
 import { mongoErasures } from './erasures.js';
 import { mongoLeases, mongoMarks, mongoSettings } from './notes.js';
 import { MongoReader } from './reader.js';
+import { MongoRevisions } from './revisions.js';
 import { timed, TIMEOUT_MILLISECONDS } from './timeout.js';
 import { APP_NAME, Transactions } from './transactions.js';
 import { MongoWriter } from './writer.js';
@@ -56,7 +57,8 @@ async function prepare(client: MongoClient, name: string | undefined): Promise<D
 
   const reader = new MongoReader(collections);
   const transactions = new Transactions(client);
-  const writer = new MongoWriter(transactions, collections);
+  const revisions = new MongoRevisions(collections.revisions);
+  const writer = new MongoWriter(transactions, collections, revisions);
   return {
     mostKeys: MOST_KEYS,
     write: timed(writer.write.bind(writer)),
@@ -65,6 +67,7 @@ async function prepare(client: MongoClient, name: string | undefined): Promise<D
     dropDerived: writer.dropDerived.bind(writer),
     restate: timed(writer.restate.bind(writer)),
     counters: timed(writer.counters.bind(writer)),
+    revisions: timed(revisions.read.bind(revisions)),
     scan: timed(reader.scan.bind(reader)),
     idsBetween: timed(reader.idsBetween.bind(reader)),
     tally: timed(reader.tally.bind(reader)),

@@ -8,6 +8,7 @@ import type { Guard } from '../store.js';
 import { isDuplicate, isEvent, type Collections } from './collections.js';
 import { batchDocument, currentDocument, versionDocument } from './documents.js';
 import { holdEpoch } from './erasures.js';
+import type { MongoRevisions } from './revisions.js';
 import type { Transactions } from './transactions.js';
 
 type Known = Omit<Standing, 'epoch'>;
@@ -16,6 +17,7 @@ export class MongoWriter {
   constructor(
     private readonly transactions: Transactions,
     private readonly collections: Collections,
+    private readonly revisions: MongoRevisions,
   ) {}
 
   async write(changes: readonly Change[]): Promise<Change[]> {
@@ -50,6 +52,7 @@ export class MongoWriter {
         return false;
       }
       if (others.length > 0) await current.bulkWrite(deletions(copies), { session });
+      await this.revisions.raise(removed, session);
       if (filings.length > 0) await this.file(filings, session);
       return true;
     });
@@ -90,6 +93,7 @@ export class MongoWriter {
         .sort((a, b) => a.number - b.number)
         .map(({ _id, ...replacement }) => ({ replaceOne: { filter: { _id }, replacement, upsert: true } }));
       if (updates.length > 0) await this.collections.current.bulkWrite(updates, { session });
+      await this.revisions.raise(entries, session);
     });
   }
 
@@ -152,6 +156,10 @@ export class MongoWriter {
       const documents = events.map(({ entry, ...provenance }) => ({ ...currentDocument(entry), ...provenance }));
       await audit.insertMany(documents, { session });
     }
+    await this.revisions.raise(
+      filings.flatMap(({ entries }) => entries),
+      session,
+    );
     if (removed.length > 0) await removals.insertMany(removed, { session });
     await batches.insertMany(
       filings.map(({ batch }) => batchDocument(batch)),

@@ -43,6 +43,7 @@ export async function openSqlite(folder: string): Promise<Database> {
     dropDerived: writer.dropDerived.bind(writer),
     restate: writer.restate.bind(writer),
     counters: writer.counters.bind(writer),
+    revisions: reader.revisions.bind(reader),
     scan: reader.scan.bind(reader),
     idsBetween: reader.idsBetween.bind(reader),
     tally: reader.tally.bind(reader),

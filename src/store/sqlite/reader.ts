@@ -21,6 +21,7 @@ export class SqliteReader {
   private readonly stubs;
   private readonly ids;
   private readonly counts;
+  private readonly revised;
 
   constructor(connection: Connection) {
     this.rows = connection.statements<StoredRow>();
@@ -29,6 +30,7 @@ export class SqliteReader {
     this.stubs = connection.statements<Stub>();
     this.ids = connection.statements<{ id: string }>();
     this.counts = connection.statements<{ count: number }>();
+    this.revised = connection.statements<{ type: string; revision: number }>();
   }
 
   scan(scan: Scan): Row[] {
@@ -65,6 +67,11 @@ export class SqliteReader {
       const sql = `SELECT ${VERSION} FROM ${tablesOf(type).versions} WHERE type = ? AND id = ? AND number = ?`;
       return this.storedVersions(sql).all(type, id, number).map(versionOf);
     });
+  }
+
+  revisions(): Map<string, number> {
+    const rows = this.revised('SELECT type, revision FROM revisions').all();
+    return new Map(rows.map(({ type, revision }) => [type, revision]));
   }
 
   history(scan: HistoryScan): Stub[] {

@@ -1,7 +1,7 @@
 import { referenceTo, type ResourceKey, type VersionKey } from '../../fhir/reference.js';
 import { admit } from '../admit.js';
 import { batchOf, hasChanges, removalsIn, type SaltedEntry } from '../batch.js';
-import type { Change, Filing, Removal } from '../database.js';
+import { revisedTypes, type Change, type Filing, type Removal } from '../database.js';
 import { Row, type Entry, type StoredRow } from '../entry.js';
 import { keysOf } from '../keys.js';
 import type { Version } from '../store.js';
@@ -22,6 +22,8 @@ const AT_KEY = 'WHERE type = @type AND id = @id AND number = @number';
 const INSERT_CURRENT = 'INSERT INTO current (type, id, number, position, size, "values") VALUES (?, ?, ?, ?, ?, ?)';
 
 const RAISE_GUARD = 'INSERT INTO guards VALUES (?, 1) ON CONFLICT DO UPDATE SET counter = counter + 1';
+
+const RAISE_REVISION = 'INSERT INTO revisions VALUES (?, 1) ON CONFLICT DO UPDATE SET revision = revision + 1';
 
 export class SqliteWriter {
   private readonly command;
@@ -60,6 +62,7 @@ export class SqliteWriter {
       if (this.command('UPDATE erasures SET state = ? WHERE patient = ?').run(state, patient).changes === 0)
         return false;
       for (const { version } of removed) this.remove(version);
+      this.revise(removed);
       for (const filing of filings) this.file(filing);
       return true;
     });
@@ -71,6 +74,7 @@ export class SqliteWriter {
         const row = this.rowAt(entry.version);
         if ((row?.number ?? 0) <= entry.version.number) this.makeCurrent(entry, row);
       }
+      this.revise(entries);
     });
   }
 
@@ -92,6 +96,11 @@ export class SqliteWriter {
     this.command(INSERT_BATCH).run(id, time, size, Number(hasChanges(batch)), warrant, items, place);
     for (const digest of removalsIn(batch)) this.command('INSERT INTO removals VALUES (?, ?)').run(digest, id);
     for (const entry of entries) this.append(entry, id);
+    this.revise(entries);
+  }
+
+  private revise(changed: readonly { version: ResourceKey }[]): void {
+    for (const type of revisedTypes(changed)) this.command(RAISE_REVISION).run(type);
   }
 
   /** Whether a version that was read earlier is still there, and not rewritten. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { observation } from '../../support/resources.js';
+import { bundle, entry, observation, urn } from '../../support/resources.js';
 import { idsOf, startServer, useServer } from '../../support/server.js';
 import { sqlite, stores } from '../../support/stores.js';
 import { eventOf } from '../guarded.js';
@@ -62,6 +62,14 @@ describe('what a person writes', () => {
     ['an observation', ANNA, observation(), 403],
   ])('%s', async (_case, user, resource, status) => {
     await (await server.as({ user })).post(`/${resource.resourceType}`, resource).expect(status);
+  });
+
+  test('a thread can come together with its first message', async () => {
+    const entries = [
+      entry('POST', 'Communication', reply(CEES, [urn(1)])),
+      entry('POST', 'CommunicationRequest', start(CEES, [ANNA]), { fullUrl: urn(1) }),
+    ];
+    await (await server.as({ user: CEES })).post('', bundle('transaction', entries)).expect(200);
   });
 
   test('nobody adds themselves to a team, or changes their own thread', async () => {

@@ -69,6 +69,7 @@ describe('a mistake stops the start', async () => {
     ["reads: { x: 'Task?owner={mine}' }", 'roles.r: x: {mine} is not a resource type, nor one of me,'],
     ["reads: { x: 'Patient?name={me}' }", 'roles.r: x: {me} must be a whole value'],
     ["reads: { x: 'Task?part-of={Task}' }", 'the rules go in a circle: Task needs Task'],
+    ["reads: { x: 'Task?focus={AuditEvent}' }", '{AuditEvent} cannot be a set'],
     ["writes: { x: { search: 'Task?patient.name=a' } }", 'a write rule cannot chain'],
   ])('in a policy: %s', async (role, message) => {
     await expect(load({ policy: policyFile(`roles: { r: { ${role} } }`) })).rejects.toThrow(message);

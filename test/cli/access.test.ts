@@ -1,0 +1,31 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { labelled, patient, practitioner, saveAll, team } from '../access/network.js';
+import { careledger, flagsFor } from '../support/process.js';
+import { useServer } from '../support/server.js';
+import { sqlite } from '../support/stores.js';
+
+describe('access explain', () => {
+  const server = useServer(sqlite);
+
+  beforeAll(() =>
+    saveAll(server.system, [
+      practitioner('anna'),
+      practitioner('gone', { active: false }),
+      patient('ours'),
+      patient('theirs'),
+      labelled('R', patient('secret')),
+      team('t', 'Patient/ours', ['Practitioner/anna', 'Practitioner/gone']),
+    ]),
+  );
+
+  test.each([
+    ['--user Practitioner/anna Patient/ours', 0, 'Allowed by "subjects of my teams": Patient?_id={subjects}'],
+    ['--user Practitioner/anna Patient/theirs', 1, '({subjects} has 1)\n  Breaking the glass would allow it'],
+    ['--user Practitioner/anna Patient/secret', 1, 'It has the security label R,'],
+    ['--user Practitioner/gone Patient/ours', 1, 'Practitioner/gone is not active'],
+    ['--role auditor Patient/ours', 1, 'may not read Patient, except by version'],
+  ])('%s', async (args, code, reason) => {
+    const result = await careledger(['access', 'explain', ...args.split(' '), ...flagsFor(server.settings)]);
+    expect(result).toMatchObject({ code, stdout: expect.stringContaining(reason) });
+  });
+});
