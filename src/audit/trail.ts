@@ -20,8 +20,8 @@ export class Trail {
   record(origin: Origin, accesses: readonly Access[], changes = NO_CHANGES): Promise<void> {
     const events = accesses.map((access) => this.eventFor(origin, access));
     // A request that neither wrote nor showed a version has nothing that an erasure could have overtaken.
-    const epoch = accesses.some(({ versions = [] }) => versions.length > 0) ? changes.epoch : undefined;
-    return this.store.commit({ ...changes, events, epoch });
+    const exposed = changes.writes.length > 0 || accesses.some(({ versions = [] }) => versions.length > 0);
+    return this.store.commit({ ...changes, events, epoch: exposed ? changes.epoch : undefined });
   }
 
   private eventFor(origin: Origin, access: Access): Write {

@@ -87,7 +87,7 @@ export async function importTrail(
   }
   if (!present.met) throw notEmpty();
   // Subscribers were told of this history by the store that it came from.
-  await store.deliveries.enqueue([], { from: 0, to: await lastSequence(store) });
+  await store.deliveries.enqueue([], { from: await store.deliveries.position(), to: await lastSequence(store) });
   return stored;
 }
 

@@ -30,6 +30,7 @@ async function runDemo({ data, store }: Options, command: Command): Promise<void
   try {
     const settings = checkSettings({ host, port, baseUrl, data: place.folder, store, guide: 'ozo' });
     const isNew = await place.claim(store);
+    if (isNew) console.error('Making up a care network and four weeks of its activity…');
     const server = await listen({ ...settings, log: { level: 'warn' } });
     const prepare = async () => {
       if (isNew) await fill({ ...settings, baseUrl: server.baseUrl });

@@ -29,8 +29,8 @@ async function open(): Promise<void> {
   main.append(waiting('Signing in…'));
   try {
     const demoEvents = await countEvents([['agent:identifier', DEMO_CLIENT], BY_THE_SERVER]);
-    if (demoEvents > 0)
-      banner.before(h('p', { class: 'demo' }, h('strong', {}, 'Demo data.'), ' Everyone here is made up.'));
+    const notice = h('p', { class: 'demo' }, h('strong', {}, 'Demo data.'), ' Everyone here is made up.');
+    if (demoEvents > 0) banner.before(notice);
   } catch (error) {
     if (error instanceof ApiError && error.status === 401) return;
     if (error instanceof ApiError && error.status === 403) {

@@ -1,4 +1,4 @@
-import { asString, objectsIn, stringsIn, type JsonObject } from '../../fhir/json/value.js';
+import { asObject, asString, objectsIn, stringsIn, type JsonObject } from '../../fhir/json/value.js';
 import { parseReference, referenceTo, type ResourceKey } from '../../fhir/reference.js';
 import { escaped, type Pair } from '../filters.js';
 import { BY_THE_SERVER, countEvents, newestFirst, searchEvents } from './events.js';
@@ -40,44 +40,36 @@ export async function learnNames(references: Iterable<string>, signal: AbortSign
   let unknown = [...new Set(references)].filter(isPerson);
   while ((unknown = unknown.filter((reference) => !known.has(reference))).length > 0) {
     const asked = unknown.slice(0, NAMES_AT_ONCE);
-    const { people, hasMore } = await written([['person', asked.join(',')]], asked.length, signal);
+    const { hasMore } = await written([['person', asked.join(',')]], asked.length, signal);
     // One person's many versions can fill the page. The others are then asked for again.
-    if (!hasMore || people.length === 0) for (const reference of asked) known.set(reference, known.get(reference));
+    const missing = asked.filter((reference) => !known.has(reference));
+    if (!hasMore || missing.length === asked.length) for (const reference of missing) known.set(reference, undefined);
   }
 }
 
 export async function find(text: string, signal: AbortSignal): Promise<Found> {
-  const words = text
-    .split(/[\s,]+/)
-    .filter(Boolean)
-    .map(escaped);
-  // A word may also carry on the one before, as in the given name "Mei Lin".
-  const byName = words.map((word, at): Pair => [
-    'person.name',
-    at === 0 ? word : `${word},${words.slice(at - 1, at + 1).join(' ')}`,
-  ]);
+  const words = text.match(/[^\s,]+/g)?.map(escaped) ?? [];
   const byIdentifier: Pair[] = [['person.identifier', escaped(text)]];
+  const searches = words.length > 0 ? [byIdentifier, byName(words)] : [];
   const [systems, ...pages] = await Promise.all([
     systemsCalled(text, signal),
-    ...[byIdentifier, byName]
-      .filter((criteria) => criteria.length > 0)
-      .map((criteria) => written(criteria, MAX_FOUND, signal)),
+    ...searches.map((criteria) => written(criteria, MAX_FOUND, signal)),
   ]);
   const people = new Map(pages.flatMap((page) => page.people).map((person) => [referenceTo(person), person]));
   return { people: [...people.values()], systems, hasMore: pages.some((page) => page.hasMore) };
+}
+
+/** Each word must start a name, or carry on the word before it, as in the given name "Mei Lin". */
+function byName(words: string[]): Pair[] {
+  return words.map((word, at) => ['person.name', at === 0 ? word : `${word},${words[at - 1] ?? ''} ${word}`]);
 }
 
 /** An auditor may not search people, but reaches them through the events that wrote their records. */
 async function written(criteria: Pair[], count: number, signal: AbortSignal) {
   const search = newestFirst([...criteria, BY_THE_SERVER, ['_include', 'AuditEvent:person']], count);
   const { included, next } = await searchEvents(search, signal);
-  // The included versions come in the order of their events, so a person's newest is set last.
-  const people = new Map(
-    included
-      .toReversed()
-      .map(personOf)
-      .map((person) => [referenceTo(person), person]),
-  );
+  const oldestFirst = included.toSorted((one, other) => versionOf(one) - versionOf(other));
+  const people = new Map(oldestFirst.map(personOf).map((person) => [referenceTo(person), person]));
   for (const [reference, person] of people) known.set(reference, person);
   return { people: [...people.values()], hasMore: next !== undefined };
 }
@@ -90,6 +82,10 @@ async function systemsCalled(text: string, signal: AbortSignal): Promise<string[
 function isPerson(reference: string): boolean {
   const target = parseReference(reference);
   return target !== undefined && TYPES.includes(target.type) && referenceTo(target) === reference;
+}
+
+function versionOf({ meta }: JsonObject): number {
+  return Number(asObject(meta)?.versionId);
 }
 
 function personOf(resource: JsonObject): Person {
