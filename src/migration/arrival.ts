@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { dateRange } from '../fhir/date.js';
 import { stringifyJson } from '../fhir/json/stringify.js';
-import { asObject, asString, type Resource } from '../fhir/json/value.js';
+import { asObject, asString, type Json, type Resource } from '../fhir/json/value.js';
 import type { Issue } from '../fhir/outcome.js';
 import { isId, type ResourceKey } from '../fhir/reference.js';
 import type { Version } from '../store/store.js';
@@ -15,15 +15,16 @@ export interface Arrival extends ResourceKey, Partial<Pick<Version, 'number' | '
   place: string;
   /** Absent for a deletion. */
   resource?: Resource;
-  /** Of a line that could not be parsed, so that it can be mended with the rest. */
+  /** Of what is unusable, so that it can be mended with the rest. */
   text?: string;
   /** Faults found while reading it. */
   issues: Issue[];
 }
 
 /** What cannot be a version of any resource. */
-export function unusable(place: string, issues: readonly Issue[], resource?: Resource): Arrival {
-  return { type: '', id: '', place, resource, issues: [...issues] };
+export function unusable(place: string, issues: readonly Issue[], content?: Json): Arrival {
+  const text = content === undefined ? undefined : stringifyJson(content);
+  return { type: '', id: '', place, text, issues: [...issues] };
 }
 
 export function arrivalOf(given: Resource, spareId: () => string, place: string, issues: Issue[]): Arrival {

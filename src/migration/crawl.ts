@@ -9,6 +9,8 @@ import { Declined, type Remote } from './remote.js';
 /** How servers say that they do not offer an interaction. */
 const NOT_OFFERED = [400, 404, 405, 422, 501];
 
+const EVENTS = 'AuditEvent/_history';
+
 export interface CrawlOptions {
   model: Model;
   pageSize: number;
@@ -45,8 +47,15 @@ export class Crawl {
       hasEvents ||= resourcesIn(page.bundle).some(({ resourceType }) => resourceType === 'AuditEvent');
       yield page;
     }
-    const events = hasEvents ? undefined : await unlessDeclined(this.firstPage('AuditEvent/_history'));
-    if (events) yield* this.from(events, 'AuditEvent/_history');
+    if (!hasEvents) yield* this.events();
+  }
+
+  private async *events(): AsyncGenerator<Page> {
+    const first = await unlessDeclined(this.firstPage(EVENTS)).catch((error: unknown) => {
+      if (!(error instanceof Declined) || error.status !== 403) throw error;
+      this.options.warn('the token may not read the history of AuditEvents, so they are left out');
+    });
+    if (first) yield* this.from(first, EVENTS);
   }
 
   private async *typeByType(capabilities: CapabilityTool): AsyncGenerator<Page> {

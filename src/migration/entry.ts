@@ -10,7 +10,7 @@ const METHODS = ['POST', 'PUT', 'PATCH'] as const;
 
 const NO_DELETE = fault('no-delete', "An import deletes nothing. Set the resource's status instead");
 const NO_PATCH = fault('import-patch', 'An import takes whole resources. Send a patch to the server instead');
-const NO_CONTENT = fault('resource-type', 'This entry holds no resource. Give it one, or take it out');
+const NO_CONTENT = fault('resource-type', 'This entry has no resource with a "resourceType". Mend it, or take it out');
 
 /** Where an entry stands. */
 export interface Slot {
@@ -41,7 +41,7 @@ export function storedEntry(entry: JsonObject, slot: Slot): Entry {
     return { arrival: { type, id, number: numberIn(meta.versionId), time: timeIn(meta.lastUpdated), place, issues } };
   }
   if (asObject(entry.search)?.mode === 'outcome') return {};
-  if (!isResource(entry.resource)) return { arrival: unusable(place, [NO_CONTENT]) };
+  if (!isResource(entry.resource)) return { arrival: unusable(place, [NO_CONTENT], entry.resource) };
   const arrival = arrivalOf(withMeta(entry.resource, meta), () => target?.id ?? slot.spareId(), place, issues);
   return { key: arrival, arrival: { ...arrival, method: METHODS.find((known) => known === method) } };
 }
@@ -54,7 +54,7 @@ export async function requestedEntry(context: Context, entry: JsonObject, slot: 
   if (method === 'GET' || method === 'HEAD') return {};
   if (method === 'DELETE') return { arrival: unusable(place, [NO_DELETE]) };
   if (method === 'PATCH') return { arrival: unusable(place, [NO_PATCH]) };
-  if (!isResource(resource)) return { arrival: unusable(place, [NO_CONTENT]) };
+  if (!isResource(resource)) return { arrival: unusable(place, [NO_CONTENT], resource) };
 
   const condition = method === 'PUT' ? /\?(.*)/s.exec(asString(url) ?? '')?.[1] : asString(ifNoneExist);
   if (condition === undefined) {

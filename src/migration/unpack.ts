@@ -23,7 +23,11 @@ class BundleLinks extends Placeholders {
 
 /** The versions in a document. */
 export async function unpack(context: Context, { content, issues }: Reading, place: string): Promise<Arrival[]> {
-  if (!isResource(content)) return [unusable(place, [NO_RESOURCE])];
+  if (Array.isArray(content)) {
+    const items = content.map((item, at) => unpack(context, { content: item, issues }, `${place} [${at}]`));
+    return (await Promise.all(items)).flat();
+  }
+  if (!isResource(content)) return [unusable(place, [NO_RESOURCE], content)];
   if (!isCarrier(content)) return [arrivalOf(content, () => idFor(content), place, issues)];
   const ofBundle = issues.filter(({ path = '' }) => !/^Bundle\.entry\[\d+\]\.resource/.test(path));
   return ofBundle.some(isError) ? [unusable(place, ofBundle)] : entriesOf(context, content, place, issues);
@@ -60,7 +64,7 @@ async function entriesOf(
       if (arrival) found.push({ arrival, fullUrl });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      found.push({ arrival: unusable(place, error.issues, isResource(entry.resource) ? entry.resource : undefined) });
+      found.push({ arrival: unusable(place, error.issues, entry.resource) });
     }
   }
 

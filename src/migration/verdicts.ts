@@ -49,7 +49,8 @@ const REJECTS = `
 const CAUSE = `
   SELECT type, id, number, fate FROM needs
   JOIN verdicts ON verdicts.serial = needed JOIN arrivals ON arrivals.serial = needed
-  WHERE needs.serial = ? AND fate != 'accepted' ORDER BY fate = 'present', fate = 'held' LIMIT 1`;
+  WHERE needs.serial = ? AND fate != 'accepted'
+  ORDER BY fate = 'present', fate = 'held', (type, id) = (?, ?) LIMIT 1`;
 
 type Cause = Pick<Reject, 'type' | 'id' | 'number' | 'fate'>;
 
@@ -107,7 +108,7 @@ export class Verdicts {
     for (const row of rows.iterate()) yield { ...row, issues: parseIssues(row.issues) };
   }
 
-  causeOf({ serial }: Reject): Cause | undefined {
-    return this.causes(CAUSE).get(serial);
+  causeOf({ serial, type, id }: Reject): Cause | undefined {
+    return this.causes(CAUSE).get(serial, type, id);
   }
 }

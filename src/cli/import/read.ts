@@ -19,6 +19,9 @@ export interface SourceFlags {
   pageSize: number;
 }
 
+/** A Bundle's entries refer to each other, so it is in memory whole, several times over. NDJSON has no limit. */
+const MAX_FILE_BYTES = 128 * 1024 * 1024;
+
 const isUrl = (source: string) => /^https?:\/\//i.test(source);
 
 export async function readAll(run: Import, sources: readonly string[], flags: SourceFlags, model: Model) {
@@ -44,18 +47,19 @@ export async function readAll(run: Import, sources: readonly string[], flags: So
 }
 
 async function readFrom(source: Source, run: Import, model: Model, progress: Progress): Promise<void> {
-  for await (const document of documentsIn(source.name, source.open())) {
+  for await (const document of documentsIn(source.name, source.open(), MAX_FILE_BYTES)) {
     progress.advance(document.bytes.length, await take(run, source.name, document, model));
   }
 }
 
 async function take(run: Import, name: string, { bytes, line }: Document, model: Model): Promise<number> {
   const place = line === undefined ? name : `${name}:${line}`;
+  const maxBytes = line === undefined ? MAX_FILE_BYTES : MAX_DOCUMENT_BYTES;
   let text: string | undefined;
   try {
-    if (bytes.length > MAX_DOCUMENT_BYTES) throw tooLarge();
+    if (bytes.length > maxBytes) throw tooLarge(maxBytes);
     text = decodeText(bytes);
-    return await run.read(readDocument(text, model), place);
+    return await run.read(readDocument(text, model, maxBytes), place);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (line === undefined) run.unreadable(place, error.issues);

@@ -12,20 +12,25 @@ export interface Document {
 const TWO_RECORDS = /^\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/;
 const INDENTED = /^\s*[[{][ \t]*[\r\n]+[ \t]/;
 
-export async function* documentsIn(name: string, input: AsyncIterable<Buffer>): AsyncGenerator<Document> {
+/** `maxBytes` is for a whole file. A line has the usual limit. */
+export async function* documentsIn(
+  name: string,
+  input: AsyncIterable<Buffer>,
+  maxBytes = MAX_DOCUMENT_BYTES,
+): AsyncGenerator<Document> {
   const chunks = input[Symbol.asyncIterator]();
   try {
-    const head = await readPastLimit(chunks);
+    const head = await readPast(MAX_DOCUMENT_BYTES, chunks);
     if (isNdjson(name, head)) yield* linesOf(rejoin(head, chunks));
-    else yield { bytes: head };
+    else yield { bytes: await readPast(maxBytes, chunks, head) };
   } finally {
     await chunks.return?.();
   }
 }
 
-async function readPastLimit(chunks: AsyncIterator<Buffer>): Promise<Buffer> {
-  const read: Buffer[] = [];
-  for (let size = 0; size <= MAX_DOCUMENT_BYTES;) {
+async function readPast(limit: number, chunks: AsyncIterator<Buffer>, head: Buffer = Buffer.alloc(0)): Promise<Buffer> {
+  const read = [head];
+  for (let size = head.length; size <= limit;) {
     const next = await chunks.next();
     if (next.done) break;
     read.push(next.value);

@@ -36,6 +36,7 @@ export class Selection {
 
   /** From the history, where a later write moves nothing: each resource comes once, as it was at the kick-off. */
   async page(type: string, count: number, after = this.ticket.after): Promise<Page> {
+    permit(this.context.caller, 'history', type);
     const { time } = this.ticket;
     const query = { type, since: this.since, at: { start: time, end: time + 1 } };
     try {
