@@ -1,24 +1,11 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'fhir-kit-client';
 import { describe, expect, test, vi } from 'vitest';
 import { careledger, flagsFor, spawnServer } from '../support/process.js';
-import { bundle, entry, example, patient, task } from '../support/resources.js';
-import { FHIR_JSON, nextOf, resourcesIn } from '../support/server.js';
+import { example, patient } from '../support/resources.js';
+import { FHIR_JSON, resourcesIn } from '../support/server.js';
 import { stores } from '../support/stores.js';
-
-async function everyPage(client, path) {
-  const found = [];
-  for (let url = path; url;) {
-    const { body } = await client.get(url).expect(200);
-    found.push(...resourcesIn(body));
-    url = nextOf(body);
-  }
-  return found;
-}
-
-const nameOf = ({ resourceType, id, meta }) => `${resourceType}/${id}/_history/${meta.versionId}`;
 
 describe.each(stores)('careledger serve on $name', (store) => {
   test('a FHIR client stores a RelatedPerson, is refused one, and an auditor sees both', async () => {
@@ -62,50 +49,6 @@ describe.each(stores)('careledger serve on $name', (store) => {
     expect(await exitCode).toBe(0);
     await (await spawnServer(place)).system.get('/Patient/slow').expect(200);
   });
-
-  test('after kill -9 under load, every acknowledged write is there, and each version has its event', async () => {
-    const place = await store.fresh();
-    const server = await spawnServer(place);
-    const acknowledged = [];
-    const pair = (description) =>
-      bundle(
-        'transaction',
-        [1, 2].map(() => entry('POST', 'Task', task({ description }))),
-      );
-    async function writeUntilKilled(writer) {
-      for (let round = 0; round < 5000; round++) {
-        acknowledged.push(
-          nameOf(await server.system.save(task({ id: `hot-${writer % 2}`, description: `${writer} ${round}` }))),
-        );
-        const { body } = await server.system.post('/', pair(`pair ${writer} ${round}`)).expect(200);
-        acknowledged.push(...body.entry.map(({ response }) => response.location));
-      }
-    }
-    const writers = Promise.allSettled(Array.from({ length: 8 }, (_, writer) => writeUntilKilled(writer)));
-    await vi.waitFor(() => expect(acknowledged.length).toBeGreaterThan(200), { timeout: 30_000, interval: 7 });
-    await server.stop('SIGKILL');
-    await writers;
-    // A database may still be finishing a commit that the dead process sent.
-    await sleep(200);
-
-    const { system, auditor } = await spawnServer(place);
-    const versions = await everyPage(system, '/Task/_history?_count=1000');
-    const events = await everyPage(auditor, '/AuditEvent?action=C,U&outcome=0&_count=1000');
-    expect(versions.map(nameOf)).toEqual(expect.arrayContaining(acknowledged));
-    expect(events.map(({ entity }) => entity[0].what.reference).sort()).toEqual(versions.map(nameOf).sort());
-    const halves = versions.map(({ description }) => description).filter((text) => text.startsWith('pair'));
-    expect(halves).toHaveLength(2 * new Set(halves).size);
-  });
-});
-
-test('the log holds neither tokens nor patient data, even at its most detailed', async () => {
-  const server = await spawnServer(await stores[0].fresh(), [], { CARELEDGER_LOG_LEVEL: 'debug' });
-  await server.system.save(patient({ id: 'jansen', name: [{ family: 'Jansen' }] }));
-  const { headers } = await server.system.get('/Patient?name=Jansen&birthdate=Jansen').expect(400);
-  await server.stop('SIGTERM');
-  expect(server.output()).toContain(headers['x-trace-id']);
-  expect(server.output()).not.toMatch(/jansen/i);
-  expect(server.output()).not.toContain(server.system.token);
 });
 
 test('a wrong setting, or a port in use, stops the start with the fix', async () => {

@@ -8,6 +8,8 @@ declare module 'vitest' {
   interface ProvidedContext {
     mongoUrl: string | undefined;
     scratch: string;
+    thorough: boolean;
+    seed: number;
   }
 }
 

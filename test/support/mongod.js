@@ -13,14 +13,34 @@ export function findMongod() {
 }
 
 /** A throwaway MongoDB on loopback: a replica set of one member, unless `standalone`. Its `url` names no database. */
-export async function startMongod({ standalone = false, cacheGigabytes = 0.5, flags = [] } = {}) {
+export async function startMongod({ standalone = false, cacheGigabytes, flags = [] } = {}) {
+  const mongod = await startProcess([...(standalone ? [] : ['--replSet', 'rs0']), ...flags], cacheGigabytes);
+  if (!standalone) await initiate([mongod]);
+  return mongod;
+}
+
+/** A throwaway replica set of three members, with the `settings` of its configuration. */
+export async function startReplicaSet(settings) {
+  const members = await Promise.all([1, 2, 3].map(() => startProcess(['--replSet', 'rs0'], 0.25)));
+  const url = await initiate(members, settings);
+  return {
+    url,
+    async primary() {
+      const { primary } = await run(`${url}/?replicaSet=rs0`, { hello: 1 });
+      return members.find(({ host }) => host === primary);
+    },
+    remove: () => Promise.all(members.map((member) => member.remove())),
+  };
+}
+
+async function startProcess(flags, cacheGigabytes = 0.5) {
   const folder = mkdtempSync(join(tmpdir(), 'careledger-mongod-'));
   const port = await freePort();
-  const url = `mongodb://127.0.0.1:${port}`;
+  const host = `127.0.0.1:${port}`;
+  const url = `mongodb://${host}`;
   const options = [
     ...['--bind_ip', '127.0.0.1', '--nounixsocket', '--port', String(port), '--dbpath', folder],
     ...['--wiredTigerCacheSizeGB', String(cacheGigabytes), '--logpath', join(folder, 'log'), '--logappend'],
-    ...(standalone ? [] : ['--replSet', 'rs0']),
     ...flags,
   ];
   let child;
@@ -31,18 +51,15 @@ export async function startMongod({ standalone = false, cacheGigabytes = 0.5, fl
     await run(`${url}/?directConnection=true`, { ping: 1 });
   }
 
-  async function kill() {
-    if (child.exitCode === null && child.kill('SIGKILL')) await once(child, 'exit');
+  async function kill(signal = 'SIGKILL') {
+    if (child.exitCode === null && child.kill(signal)) await once(child, 'exit');
   }
 
   await start();
-  if (!standalone) {
-    const members = [{ _id: 0, host: `127.0.0.1:${port}` }];
-    await run(`${url}/?directConnection=true`, { replSetInitiate: { _id: 'rs0', members } });
-    await run(`${url}/?replicaSet=rs0`, { ping: 1 });
-  }
   return {
+    host,
     url,
+    folder,
     start,
     kill,
     async remove() {
@@ -52,10 +69,19 @@ export async function startMongod({ standalone = false, cacheGigabytes = 0.5, fl
   };
 }
 
+/** Gives the set's URL, once it has a primary. */
+async function initiate(processes, settings = {}) {
+  const members = processes.map(({ host }, _id) => ({ _id, host }));
+  const url = `mongodb://${processes.map(({ host }) => host).join(',')}`;
+  await run(`${processes[0].url}/?directConnection=true`, { replSetInitiate: { _id: 'rs0', members, settings } });
+  await run(`${url}/?replicaSet=rs0`, { ping: 1 });
+  return url;
+}
+
 async function run(url, command) {
-  const client = new MongoClient(url, { serverSelectionTimeoutMS: 60_000 });
+  const client = new MongoClient(url, { serverSelectionTimeoutMS: 60_000, heartbeatFrequencyMS: 500 });
   try {
-    await client.db('admin').command(command);
+    return await client.db('admin').command(command);
   } finally {
     await client.close();
   }

@@ -34,9 +34,14 @@ export class NutsNode {
 
   static async start() {
     const node = new NutsNode();
-    await once(node.server.listen(0, '127.0.0.1'), 'listening');
-    node.url = `http://127.0.0.1:${(node.server.address() as AddressInfo).port}`;
+    await node.listen();
     return node;
+  }
+
+  /** After `close`, it comes back at the same address with the same tokens. */
+  async listen() {
+    await once(this.server.listen(this.url ? Number(new URL(this.url).port) : 0, '127.0.0.1'), 'listening');
+    this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
   }
 
   async close() {

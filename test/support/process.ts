@@ -41,5 +41,6 @@ export async function spawnServer(place, args = [], env = {}) {
     child.kill(signal);
     return (await exited)[0];
   }
-  return { baseUrl, stop, output: () => output, ...(await clientsOf(baseUrl, place.data)) };
+  const { origin, port } = new URL(baseUrl);
+  return { baseUrl, origin, port, child, stop, output: () => output, ...(await clientsOf(baseUrl, place.data)) };
 }

@@ -37,6 +37,16 @@ export function clientOf(baseUrl, token) {
       if (status !== 200) throw new Error(`${path} gave ${status} ${JSON.stringify(body)}`);
       return resourcesIn(body);
     },
+    /** The resources on all its pages. */
+    async findAll(path) {
+      const found = [];
+      for (let url = path; url;) {
+        const { body } = await get(url).expect(200);
+        found.push(...resourcesIn(body));
+        url = nextOf(body);
+      }
+      return found;
+    },
   };
 }
 
