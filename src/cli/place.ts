@@ -10,8 +10,8 @@ export function checkExists({ data, url }: StoreSettings): void {
 }
 
 export async function embeddedFolderOf(settings: Settings): Promise<string> {
-  const { placeOf } = await import('../server/services.js');
+  const { placeOf } = await import('../settings/place.js');
   const { data, url } = placeOf(settings);
   if (url === undefined) return data;
-  throw new Error(`This is for the embedded store. Use MongoDB's own tools, and copy ${data}; see docs/storage.md`);
+  throw new Error(`This is for the embedded store. Use MongoDB's own tools, and copy ${data}; see docs/operations.md`);
 }

@@ -11,7 +11,8 @@ export function rebuildCommand(): Command {
       'derive the current state and the indexes anew from the versions; stop the servers, and use their settings',
     )
     .action(async (_options: unknown, command: Command) => {
-      const { openServices, placeOf } = await import('../server/services.js');
+      const { openServices } = await import('../server/services.js');
+      const { placeOf } = await import('../settings/place.js');
       const settings = await settingsOf(command);
       checkExists(placeOf(settings));
       const { store, parameters } = await openServices(settings);

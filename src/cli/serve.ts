@@ -22,10 +22,12 @@ export function serveCommand(): Command {
 }
 
 async function serve(settings: Settings): Promise<void> {
+  // A log that cannot be written, as on a full disk, must not end the service.
+  process.stderr.on('error', () => undefined);
   const { processMetrics, reportServing, startWorkers } = await import('../server/workers.js');
   const server =
     settings.workers > 1 && cluster.isPrimary
-      ? await startWorkers(settings.workers)
+      ? await startWorkers(settings)
       : await (await import('../server/listen.js')).listen(settings, processMetrics);
   const stopped = untilStopped(server);
   if (cluster.isWorker) reportServing(server.baseUrl);

@@ -1,8 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { isError } from '../fhir/outcome.js';
 import type { Refusal } from '../fhir/refusal.js';
 
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
+
+/** Well within the 5 seconds that workers get to report, and the 10 that Prometheus waits by default. */
+const PROBE_MS = 2000;
 
 /** Readings of the store, taken when metrics are asked for. */
 export interface Probes {
@@ -51,14 +55,18 @@ export class Metrics {
   }
 
   private gauge(name: string, help: string, read: () => Promise<number>): void {
-    const gauge: Gauge = new Gauge({
+    new Gauge({
       name,
       help,
       // Every worker reads the same store.
       aggregator: 'max',
       registers: [this.registry],
-      // The other metrics matter most while the store is down.
-      collect: async () => gauge.set(await read().catch(() => NaN)),
+      // The other metrics matter most while the store is down, so they go out without a reading that fails or is late.
+      async collect() {
+        const value = await Promise.race([read().catch(() => undefined), sleep(PROBE_MS, undefined, { ref: false })]);
+        if (value === undefined) this.remove();
+        else this.set(value);
+      },
     });
   }
 }

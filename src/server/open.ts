@@ -1,4 +1,4 @@
-import { pino, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import { openGate } from '../access/gate.js';
 import { usesBuiltInIssuer } from '../access/settings.js';
 import { Tally } from '../audit/tally.js';
@@ -8,6 +8,7 @@ import type { Services } from '../interactions/context.js';
 import { openIssuer } from '../issuer/issuer.js';
 import type { Settings } from '../settings/schema.js';
 import { startBackground } from './background.js';
+import { openLog } from './log.js';
 import { openServices } from './services.js';
 
 export interface OpenServer {
@@ -26,7 +27,7 @@ const ownMetrics: Scraper = ({ registry }) => registry.metrics.bind(registry);
 
 /** Puts the parts together. It listens nowhere. */
 export async function openServer(settings: Settings, scraper = ownMetrics): Promise<OpenServer> {
-  const log = pino({ level: settings.log.level }, process.stderr);
+  const log = openLog(settings);
   const services = await openServices(settings);
   try {
     for (const warning of services.definitions.warnings) log.warn(warning);

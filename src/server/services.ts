@@ -7,8 +7,9 @@ import type { Services } from '../interactions/context.js';
 import { Turns } from '../interactions/turns.js';
 import { SearchParameters } from '../search/parameters.js';
 import { baseUrlOf } from '../settings/check.js';
-import { EMBEDDED, type Settings } from '../settings/schema.js';
-import { openStore, type StoreSettings } from '../store/open.js';
+import { placeOf } from '../settings/place.js';
+import type { Settings } from '../settings/schema.js';
+import { openStore } from '../store/open.js';
 import { Validator } from '../validation/validator.js';
 
 /** Opens what the server and the commands that work on its data have in common. The caller closes the store. */
@@ -48,6 +49,4 @@ export async function openServices(settings: Settings, now = Date.now): Promise<
   };
 }
 
-export function placeOf({ data, store }: Settings): StoreSettings {
-  return { data, url: store === EMBEDDED ? undefined : store };
-}
+export { placeOf };
