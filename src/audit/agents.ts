@@ -22,11 +22,11 @@ export function agentsOf(identity: Identity | undefined, address: string | undef
     type: APPLICATION,
     who: { type: 'Device', identifier: { system: 'urn:ietf:rfc:3986', value: identity?.client ?? ANONYMOUS } },
   };
-  const [requestor, ...others] = [...people, system];
-  return [
-    { ...requestor, ...(identity && credentialsOf(identity)), requestor: true, network: networkOf(address) },
-    ...others.map((agent) => ({ ...agent, requestor: false })),
-  ];
+  return [...people, system].map(({ type, who }, at) =>
+    at === 0
+      ? { type, who, ...(identity && credentialsOf(identity)), requestor: true, network: networkOf(address) }
+      : { type, who, requestor: false },
+  );
 }
 
 /** Whom a notification went to. */

@@ -21,7 +21,8 @@ export class Trail {
     const events = accesses.map((access) => this.eventFor(origin, access));
     // A request that neither wrote nor showed a version has nothing that an erasure could have overtaken.
     const exposed = changes.writes.length > 0 || accesses.some(({ versions = [] }) => versions.length > 0);
-    return this.store.commit({ ...changes, events, epoch: exposed ? changes.epoch : undefined });
+    const { writes, guards, epoch } = changes;
+    return this.store.commit({ writes, guards, events, epoch: exposed ? epoch : undefined });
   }
 
   private eventFor(origin: Origin, access: Access): Write {

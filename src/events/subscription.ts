@@ -2,11 +2,11 @@ import type { Principal } from '../access/principal.js';
 import { dateRange } from '../fhir/date.js';
 import { asObject, asString } from '../fhir/json/value.js';
 import { Refusal } from '../fhir/refusal.js';
-import { resourceOf } from '../interactions/stamp.js';
 import { parseCriteria, type Criteria } from '../interactions/subscription/criteria.js';
 import { headersOf } from '../interactions/subscription/secrets.js';
 import { subscriberOf } from '../interactions/subscription/subscriber.js';
 import type { SearchParameters } from '../search/parameters.js';
+import { resourceOf } from '../store/resource.js';
 import type { Version } from '../store/store.js';
 
 /** One version of a Subscription, as much of it as notifying needs. */

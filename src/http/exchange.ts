@@ -45,7 +45,7 @@ export class Exchange {
     private readonly message: Request,
     private readonly response: Response,
   ) {
-    this.origin = { trace: traceOf(message.get('traceparent')), address: message.ip };
+    this.origin = { trace: traceOf(message.get('traceparent')), address: message.ip, identity: undefined };
     response.setHeader('X-Trace-Id', this.origin.trace.traceId);
   }
 
@@ -81,10 +81,10 @@ export class Exchange {
         method: head.method,
         url,
         headers: message.headers,
-        address: message.ip ?? '',
+        address: origin.address ?? '',
       });
       origin.identity = caller.identity;
-      return { visit: { ...origin, caller }, request: await read(share) };
+      return { visit: { caller, ...origin }, request: await read(share) };
     } catch (error) {
       if (error instanceof Denied) origin.identity = error.identity;
       const isCounted = error instanceof Overloaded || (error instanceof Denied && error.counted);
@@ -99,6 +99,6 @@ export class Exchange {
     const { statusCode: status } = this.response;
     const ms = performance.now() - this.started;
     this.api.metrics.answered(interaction ?? 'other', status, ms / 1000);
-    this.api.log.debug({ ...this.origin.trace, interaction, type, status, ms: Math.round(ms) }, 'request');
+    this.api.log.debug({ interaction, type, status, ms: Math.round(ms), ...this.origin.trace }, 'request');
   }
 }

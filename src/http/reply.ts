@@ -11,7 +11,8 @@ import { etagOf } from '../interactions/etag.js';
 import { hasTicket } from '../interactions/operations/export/ticket.js';
 import { isPresentation, type FhirRequest } from '../interactions/request.js';
 import type { Result } from '../interactions/result.js';
-import { resourceOf } from '../interactions/stamp.js';
+import { resourceOf } from '../store/resource.js';
+import type { Version } from '../store/store.js';
 import { nativeContent, readsBinary } from './binary.js';
 import { negotiate, type Format } from './media.js';
 
@@ -38,23 +39,23 @@ export class Reply {
 
   result(result: Result): void {
     const { status, version, body } = result;
-    const headers = { ...this.headersOf(result), ...result.headers };
+    if (version) this.describe(version, result.warnings !== undefined);
+    this.set(result.headers);
     const isNative = version && body && readsBinary(this.request);
     const native = isNative && nativeContent(resourceOf(version), this.response.req.headers.accept);
-    if (native) this.send(status, { ...headers, ...native.headers }, native.bytes);
-    else this.resource(status, headers, this.bodyOf(result));
+    if (native) this.set(native.headers).send(status, native.bytes);
+    else this.resource(status, this.bodyOf(result));
   }
 
   refusal({ status, headers, issues }: Refusal): void {
     // A download that fails halfway has been cut off already.
-    if (!this.response.headersSent) this.resource(status, headers, toOutcome(issues));
+    if (!this.response.headersSent) this.set(headers).resource(status, toOutcome(issues));
   }
 
-  private headersOf({ version, warnings }: Result): OutgoingHttpHeaders {
-    if (!version) return {};
-    const headers = { ETag: etagOf(version), 'Last-Modified': new Date(version.time).toUTCString() };
+  private describe(version: Version, isWritten: boolean): void {
+    this.set({ ETag: etagOf(version), 'Last-Modified': new Date(version.time).toUTCString() });
     const location = `${this.services.baseUrl}/${versionReference(version)}`;
-    return warnings ? { ...headers, Location: location, 'Content-Location': location } : headers;
+    if (isWritten) this.set({ Location: location, 'Content-Location': location });
   }
 
   private bodyOf({ body, warnings }: Result): object | undefined {
@@ -63,10 +64,10 @@ export class Reply {
     return this.request.preferred === 'OperationOutcome' ? toOutcome(warnings) : body;
   }
 
-  private resource(status: number, headers: OutgoingHttpHeaders, body: object | undefined): void {
-    if (!body) return this.send(status, headers, Buffer.alloc(0));
-    const type = { 'Content-Type': `application/fhir+${this.format}; charset=utf-8` };
-    this.send(status, { ...headers, ...type }, Buffer.from(this.textOf(body)));
+  private resource(status: number, body: object | undefined): void {
+    const text = body ? this.textOf(body) : '';
+    if (body) this.set({ 'Content-Type': `application/fhir+${this.format}; charset=utf-8` });
+    this.send(status, Buffer.from(text));
   }
 
   private textOf(body: object): string {
@@ -79,8 +80,13 @@ export class Reply {
     return `${stringifyJson(resource, 2)}\n`;
   }
 
-  private send(status: number, headers: OutgoingHttpHeaders, bytes: Buffer): void {
-    const length = status === 304 ? {} : { 'Content-Length': bytes.length };
-    this.response.writeHead(status, { ...headers, ...length, 'Cache-Control': 'no-store' }).end(bytes);
+  private set(headers: OutgoingHttpHeaders = {}): this {
+    for (const [name, value] of Object.entries(headers)) if (value !== undefined) this.response.setHeader(name, value);
+    return this;
+  }
+
+  private send(status: number, bytes: Buffer): void {
+    this.set({ 'Content-Length': status === 304 ? undefined : bytes.length, 'Cache-Control': 'no-store' });
+    this.response.writeHead(status).end(bytes);
   }
 }

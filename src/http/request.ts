@@ -7,9 +7,13 @@ const RETURNS = ['minimal', 'representation', 'OperationOutcome'] as const;
 export function requestFrom(method: string, url: string, headers: IncomingHttpHeaders): FhirRequest {
   const preferences = preferencesIn(String(headers.prefer ?? ''));
   const modifiedSince = Date.parse(headers['if-modified-since'] ?? '');
+  const { path, query } = splitUrl(url);
   return {
     method,
-    ...splitUrl(url),
+    path,
+    query,
+    body: undefined,
+    bodyText: undefined,
     ifMatch: headers['if-match'],
     ifNoneMatch: headers['if-none-match'],
     ifModifiedSince: Number.isNaN(modifiedSince) ? undefined : modifiedSince,

@@ -25,7 +25,7 @@ export async function accept(context: Context, changes: readonly Change[]): Prom
 
   if (checked.some(({ findings }) => findings.content.some(isError))) throw new Refusal(422, issues);
   const planned = await Promise.all(
-    checked.map(async (item) => ({ ...item, write: await writeFor(context, item.change, targets) })),
+    checked.map(async (item) => ({ write: await writeFor(context, item.change, targets), ...item })),
   );
   const together = planned.map(({ write }) => write);
   await Promise.all(planned.map(({ change, write }) => authorize(context, change, write, together)));

@@ -46,7 +46,7 @@ export async function plan(context: Context, route: Route, request: FhirRequest)
 
 async function attempt(services: Services, visit: Visit, route: Route, request: FhirRequest): Promise<Result> {
   const { store, trail, turns, ...shared } = services;
-  const context = { ...shared, caller: visit.caller, records: new Records(store, visit.caller) };
+  const context = { caller: visit.caller, records: new Records(store, visit.caller), ...shared };
   const result = await acceptOne(context, await plan(context, route, request));
   const accesses = [...(result.entries ?? []), accessOf(route, request, result), ...(await followGuide(context))];
   await trail.record(visit, accesses, context.records.toCommit());

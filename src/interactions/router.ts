@@ -23,11 +23,11 @@ export function routeOf({ method, path }: Pick<FhirRequest, 'method' | 'path'>, 
     const { interaction, action, methods } = found;
     const spansTypes = type === undefined || (interaction === 'search' && target.id !== undefined);
     return {
-      ...target,
       interaction,
       action: spansTypes ? undefined : action,
       writes: interaction !== 'search' && !methods.includes('GET'),
       run: (context, request) => found.run(context, key, request),
+      ...target,
     };
   }
 

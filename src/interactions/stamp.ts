@@ -1,11 +1,10 @@
 import { sameJson } from '../fhir/json/equal.js';
-import { parseJson } from '../fhir/json/parse.js';
 import { stringifyJson } from '../fhir/json/stringify.js';
-import { asObject, isObject, isResource, type Resource } from '../fhir/json/value.js';
-import { versionReference } from '../fhir/reference.js';
+import { asObject, isObject, type Resource } from '../fhir/json/value.js';
 import { patientsOf } from '../search/compartment.js';
 import { indexOf } from '../search/extract.js';
 import type { SearchParameters } from '../search/parameters.js';
+import { resourceOf } from '../store/resource.js';
 import type { Version, Write } from '../store/store.js';
 import type { Change } from './result.js';
 
@@ -17,12 +16,12 @@ export interface Stamped extends Change {
 
 /** Sets what only the server decides: the id, `meta.versionId` and `meta.lastUpdated`. */
 export function stamp(change: Change, now: number): Stamped {
-  const { key, previous, kept } = change;
-  if (kept) return { ...change, ...kept };
+  const { key, resource, previous, kept } = change;
+  if (kept) return { number: kept.number, time: kept.time, ...change };
   const number = (previous?.number ?? 0) + 1;
   // Later than the version before, even when the clock of the process that wrote it runs ahead.
   const time = Math.max(now, (previous?.time ?? 0) + 1);
-  return { ...change, resource: withVersion(change.resource, { ...key, number, time }), number, time };
+  return { number, time, ...change, resource: withVersion(resource, { id: key.id, number, time }) };
 }
 
 export function changesNothing({ resource, previous }: Stamped): boolean {
@@ -31,17 +30,11 @@ export function changesNothing({ resource, previous }: Stamped): boolean {
 
 export function toWrite({ key, resource, method, number, time }: Stamped, parameters: SearchParameters): Write {
   const index = indexOf(resource, parameters);
-  const patients = patientsOf({ ...key, index }, parameters);
+  const patients = patientsOf({ index, ...key }, parameters);
   return {
     version: { type: key.type, id: key.id, number, time, method, text: stringifyJson(resource), patients },
     index,
   };
-}
-
-export function resourceOf(version: Version): Resource {
-  const resource = parseJson(version.text);
-  if (!isResource(resource)) throw new Error(`The stored text of ${versionReference(version)} is not a resource`);
-  return resource;
 }
 
 export function withVersion(resource: Resource, version: Pick<Version, 'id' | 'number' | 'time'>): Resource {

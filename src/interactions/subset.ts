@@ -1,13 +1,21 @@
 import { excerpt } from '../fhir/excerpt.js';
 import { copyDigits } from '../fhir/json/digits.js';
 import { RawJson } from '../fhir/json/stringify.js';
-import { asObject, isObject, itemsOf, type Json, type JsonObject } from '../fhir/json/value.js';
+import {
+  asObject,
+  isObject,
+  itemsOf,
+  objectsIn,
+  type Json,
+  type JsonObject,
+  type Resource,
+} from '../fhir/json/value.js';
 import type { Model, Property } from '../fhir/model.js';
 import { refuse } from '../fhir/refusal.js';
 import type { Pair } from '../search/parse.js';
+import { resourceOf } from '../store/resource.js';
 import type { Version } from '../store/store.js';
 import { single } from './request.js';
-import { resourceOf } from './stamp.js';
 
 const SUBSETTED = { system: 'http://terminology.hl7.org/CodeSystem/v3-ObservationValue', code: 'SUBSETTED' };
 
@@ -35,6 +43,12 @@ export function subsetIn(query: readonly Pair[]): Subset | undefined {
   if (SUMMARIES.get(summary))
     throw refuse(400, 'invalid', 'Give _summary or _elements, not both', { rule: 'parameter' });
   return named(elements);
+}
+
+export function isSubsetted({ meta }: Resource): boolean {
+  return objectsIn(asObject(meta)?.tag).some(
+    ({ system, code }) => system === SUBSETTED.system && code === SUBSETTED.code,
+  );
 }
 
 /** A version as it is served. Whole, it is not even parsed. */

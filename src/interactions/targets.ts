@@ -1,9 +1,10 @@
 import type { Resource } from '../fhir/json/value.js';
 import { localTarget, referenceTo, type Target } from '../fhir/reference.js';
+import { resourceOf } from '../store/resource.js';
 import type { Version } from '../store/store.js';
 import type { Context } from './context.js';
 import { loadedDefinition } from './loaded.js';
-import { resourceOf, toWrite, type Stamped } from './stamp.js';
+import { toWrite, type Stamped } from './stamp.js';
 
 /** What the references in a set of changes point at: another of those changes, or a record that the caller can see. */
 export class Targets {

@@ -4,7 +4,8 @@ import { referenceTo, type ResourceKey } from '../fhir/reference.js';
 import { refuse } from '../fhir/refusal.js';
 import { refuseChangeOfEvent } from '../interactions/lifecycle.js';
 import type { Records } from '../interactions/records.js';
-import { resourceOf, withVersion } from '../interactions/stamp.js';
+import { withVersion } from '../interactions/stamp.js';
+import { resourceOf } from '../store/resource.js';
 import type { Page, Paging, Version } from '../store/store.js';
 import type { Slip } from './arrivals.js';
 

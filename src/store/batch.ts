@@ -56,7 +56,7 @@ export interface SaltedEntry extends Entry {
 export function saltedEntryOf(kind: Item['kind'], write: Write, salt: string = randomUUID()): SaltedEntry {
   const entry = entryOf(write);
   checkSize(entry);
-  return { ...entry, salt, item: { kind, key: write.version, digest: digestOf(write.version, salt) } };
+  return { salt, item: { kind, key: write.version, digest: digestOf(write.version, salt) }, ...entry };
 }
 
 export function digestOf(version: Version, salt: string): string {

@@ -69,7 +69,7 @@ export function entryOf({ version, index }: Write): Entry {
 /** The row that a write will make. */
 export function rowOf({ version, index }: Write): Row {
   return new Row(
-    { ...version, position: positionOf(version, index), size: version.text.length, values: index },
+    { position: positionOf(version, index), size: version.text.length, values: index, ...version },
     version,
   );
 }

@@ -7,10 +7,9 @@ import { clockOf } from './order.js';
 /** Tells identifiers and URLs apart, and keeps a long text out of the index. */
 const MAX_KEY_TEXT = 128;
 
-/** A range of keys comes in no useful order, so names also have a key for each of their first few prefixes. */
+/** A range of keys comes in no useful order, so names also have keys for a few of their prefixes. */
 const NAMES = /^(name|family|given)(:word)?$/;
-const PREFIX_LENGTHS = [1, 2, 3, 4, 5, 6];
-const LONGEST_PREFIX = Math.max(...PREFIX_LENGTHS);
+const PREFIX_LENGTHS = [2, 4, 6];
 
 /** Every request stores an AuditEvent, and these are the same in nearly all of them. */
 const AUDIT_WITHOUT_KEYS = new Set(['_profile', '_tag', 'entity-role', 'entity-type', 'source:identifier', 'type']);
@@ -27,7 +26,7 @@ export function keysOf(type: string, index: Index): string[] {
     for (const [first, second] of values) {
       if (typeof first === 'string') {
         keys.add(textKey(type, name, first));
-        for (const length of prefixLengths) keys.add(prefixKey(first, length));
+        for (const length of prefixLengths) if (length <= first.length) keys.add(prefixKey(first, length));
       }
       for (const field of [first, second]) if (typeof field === 'number') keys.add(numberKey(name, field));
     }
@@ -39,8 +38,9 @@ export function keysOf(type: string, index: Index): string[] {
 export function keysFor(type: string, { name, tests: [test] }: ValueFilter): string[] | undefined {
   if (!hasKeys(type, name)) return undefined;
   if (test?.is === 'oneOf') return [...test.texts].map((text) => textKey(type, name, text));
-  const isPrefix = test?.is === 'startingWith' && test.text !== '' && NAMES.test(name);
-  return isPrefix ? [prefixKey(test.text, LONGEST_PREFIX)] : undefined;
+  if (test?.is !== 'startingWith' || !NAMES.test(name)) return undefined;
+  const length = PREFIX_LENGTHS.findLast((each) => each <= test.text.length);
+  return length === undefined ? undefined : [prefixKey(test.text, length)];
 }
 
 /** The first and last of a run of keys, of which every match has at least one. */
@@ -48,7 +48,7 @@ export function keyRangeFor(type: string, { name, tests }: ValueFilter): [from: 
   const [first, second] = tests;
   if (!hasKeys(type, name) || first?.is === 'oneOf') return undefined;
   if (first?.is === 'startingWith') {
-    if (NAMES.test(name) && first.text.length <= LONGEST_PREFIX) return undefined;
+    if (NAMES.test(name) && PREFIX_LENGTHS.includes(first.text.length)) return undefined;
     const start = textKey(type, name, first.text);
     return [start, start + LAST_CHARACTER];
   }

@@ -12,7 +12,7 @@ export async function rowsAt(
 ): Promise<(Row | undefined)[]> {
   const scans = [...byType(keys)].map(async ([type, ofType]) => {
     const ids = [...new Set(ofType.map(({ id }) => id))];
-    return database.scan({ ...ALWAYS, type, ids, descending: true, limit: ids.length, textUpTo });
+    return database.scan({ type, ids, descending: true, limit: ids.length, textUpTo, ...ALWAYS });
   });
   const rows = new Map((await Promise.all(scans)).flat().map((row) => [referenceTo(row), row]));
   return keys.map((key) => rows.get(referenceTo(key)));

@@ -1,9 +1,9 @@
 import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { resourceOf } from '../../interactions/stamp.js';
 import { EVERYTHING, type Position } from '../../search/query.js';
 import { openStore } from '../../store/open.js';
+import { resourceOf } from '../../store/resource.js';
 import type { Store } from '../../store/store.js';
 import { isLabelled } from './label.js';
 

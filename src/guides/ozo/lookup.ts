@@ -1,9 +1,9 @@
-import { allMatches } from '../../access/policy/matches.js';
 import { asString, objectsIn, type Json, type Resource } from '../../fhir/json/value.js';
 import { localTarget, referenceTo, type ResourceKey } from '../../fhir/reference.js';
 import type { Context } from '../../interactions/context.js';
-import { resourceOf } from '../../interactions/stamp.js';
 import type { Filter } from '../../search/query.js';
+import { allMatches } from '../../store/matches.js';
+import { resourceOf } from '../../store/resource.js';
 import type { Version } from '../../store/store.js';
 
 /** The resources on this server that some Reference elements point at, of these types. */

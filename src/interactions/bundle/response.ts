@@ -8,12 +8,13 @@ import type { FhirRequest } from '../request.js';
 import type { Result } from '../result.js';
 
 /** `Bundle.entry.response` */
-export function responseOf(status: number, version?: Version) {
+export function responseOf(status: number, version?: Version, outcome?: object) {
   return {
     status: `${status} ${STATUS_CODES[status] ?? ''}`,
     location: version && versionReference(version),
     etag: version && etagOf(version),
     lastModified: version && new Date(version.time).toISOString(),
+    outcome,
   };
 }
 
@@ -25,12 +26,12 @@ export function entryFor({ status, body, version, warnings }: Result, request: F
   return {
     fullUrl: version && shown ? `${baseUrl}/${referenceTo(version)}` : undefined,
     resource: shown ? body : undefined,
-    response: { ...responseOf(status, version), outcome: explained ? toOutcome(warnings) : undefined },
+    response: responseOf(status, version, explained ? toOutcome(warnings) : undefined),
   };
 }
 
 export function entryForRefusal({ status, issues }: Refusal): object {
-  return { response: { ...responseOf(status), outcome: toOutcome(issues) } };
+  return { response: responseOf(status, undefined, toOutcome(issues)) };
 }
 
 export function responseBundle(type: 'batch' | 'transaction', entries: object[]): object {

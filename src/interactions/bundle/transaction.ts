@@ -1,5 +1,6 @@
 import { referenceTo, type ResourceKey } from '../../fhir/reference.js';
 import { refuse } from '../../fhir/refusal.js';
+import type { Index } from '../../search/query.js';
 import type { Write } from '../../store/store.js';
 import { accept, acceptOne, resultOfWrite } from '../accept.js';
 import { accessOf } from '../audited.js';
@@ -50,8 +51,9 @@ export async function transaction(context: Context, request: FhirRequest): Promi
 
 async function write(context: Context, entries: Entry[]): Promise<{ done: Done[]; placeholders: Placeholders }> {
   const planned: Planned[] = [];
-  const planning = { ...context, records: context.records.assuming(drafts(context, planned)) };
-  const placeholders = new Placeholders(planning);
+  const drafted = drafts(context, planned, (index) => placeholders.inIndex(index));
+  const planning = { ...context, records: context.records.assuming(drafted) };
+  const placeholders: Placeholders = new Placeholders(planning);
 
   for (const entry of placeholders.inResolvableOrder(entries)) {
     const intent = await within(entry, () => plan(planning, entry.route, placeholders.inConditions(entry.request)));
@@ -65,7 +67,7 @@ async function write(context: Context, entries: Entry[]): Promise<{ done: Done[]
   for (const { entry, change } of planned) {
     if (!change) continue;
     const resource = await within(entry, () => placeholders.inResource(change.resource, entry));
-    changes.push({ ...change, resource, path: `${entry.path}.resource` });
+    changes.push({ path: `${entry.path}.resource`, ...change, resource });
   }
   const results = await accept(context, changes);
 
@@ -85,11 +87,18 @@ function plannedFrom(entry: Entry, intent: Change | Result): Planned {
 }
 
 /** Lets a condition find what earlier entries will write. Only a transaction with conditions pays for it. */
-function drafts({ parameters, now }: Context, planned: readonly Planned[]): () => Write[] {
+function drafts(
+  { parameters, now }: Context,
+  planned: readonly Planned[],
+  resolve: (index: Index) => Index,
+): () => Write[] {
   const writes: Write[] = [];
   let drafted = 0;
   return () => {
-    for (const { change } of planned.slice(drafted)) if (change) writes.push(toWrite(stamp(change, now()), parameters));
+    for (const { change } of planned.slice(drafted)) {
+      const write = change && toWrite(stamp(change, now()), parameters);
+      if (write) writes.push({ ...write, index: resolve(write.index) });
+    }
     drafted = planned.length;
     return writes;
   };

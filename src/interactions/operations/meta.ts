@@ -1,11 +1,11 @@
 import { asObject, isObject, itemsOf, type Json, type JsonObject } from '../../fhir/json/value.js';
 import { refuse } from '../../fhir/refusal.js';
+import { resourceOf } from '../../store/resource.js';
 import type { Version } from '../../store/store.js';
 import { acceptOne } from '../accept.js';
 import { checkPreconditions } from '../etag.js';
 import { refuseChangeOfEvent } from '../lifecycle.js';
 import { notFound, type Result } from '../result.js';
-import { resourceOf } from '../stamp.js';
 import type { Operation } from './operation.js';
 
 const DEFINITIONS = 'http://hl7.org/fhir/OperationDefinition/Resource-';

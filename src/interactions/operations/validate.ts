@@ -2,13 +2,13 @@ import { isResource, type Resource } from '../../fhir/json/value.js';
 import { locateIssues } from '../../fhir/locate.js';
 import { toOutcome, type Issue } from '../../fhir/outcome.js';
 import { refuse } from '../../fhir/refusal.js';
+import { resourceOf } from '../../store/resource.js';
 import { check } from '../check.js';
 import type { Context } from '../context.js';
 import { noDelete } from '../lifecycle.js';
 import { permit } from '../permit.js';
 import { resourceIn } from '../request.js';
 import { notFound, type Result } from '../result.js';
-import { resourceOf } from '../stamp.js';
 import { Targets } from '../targets.js';
 import type { Call, Operation } from './operation.js';
 

@@ -1,9 +1,9 @@
 import { versionReference } from '../../fhir/reference.js';
 import { refuse, type Refusal } from '../../fhir/refusal.js';
 import { includedBy, type Include } from '../../search/include.js';
+import { resourceOf } from '../../store/resource.js';
 import type { Version } from '../../store/store.js';
 import type { Context } from '../context.js';
-import { resourceOf } from '../stamp.js';
 
 /** They all go on one page, in memory, and each is named in the search's AuditEvent. */
 const MAX_INCLUDED = 2000;

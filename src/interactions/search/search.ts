@@ -3,13 +3,13 @@ import { refuse } from '../../fhir/refusal.js';
 import { compartmentOf, inCompartment } from '../../search/compartment.js';
 import { parseSearch } from '../../search/parse.js';
 import { allOf, EVERYTHING, NOTHING, type Filter, type Query } from '../../search/query.js';
+import { resourceOf } from '../../store/resource.js';
 import type { Context } from '../context.js';
 import { isStored, loadedCandidates } from '../loaded.js';
 import { criteriaIn, Pager } from '../paging.js';
 import { permit, permittedTypes } from '../permit.js';
 import type { FhirRequest } from '../request.js';
 import type { Result } from '../result.js';
-import { resourceOf } from '../stamp.js';
 import { subsetIn } from '../subset.js';
 import { included } from './included.js';
 import { searchset } from './searchset.js';
@@ -22,7 +22,7 @@ export async function typeSearch(context: Context, { type }: ResourceKey, reques
 }
 
 export function systemSearch(context: Context, _key: ResourceKey, request: FhirRequest): Promise<Result> {
-  return search(context, permittedTypes(context.caller, 'search', context.definitions.model.resourceTypes), request);
+  return search(context, typesAmong([...context.definitions.model.resourceTypes], context, request), request);
 }
 
 /** https://hl7.org/fhir/R4/compartmentdefinition.html#using */
@@ -36,12 +36,19 @@ export function compartmentSearch(context: Context, owner: ResourceKey, request:
   }
   if (type === undefined) {
     const members = all.filter((name) => scope(name) !== NOTHING);
-    return search(context, permittedTypes(caller, 'search', members), request, scope);
+    return search(context, typesAmong(members, context, request), request, scope);
   }
   permit(caller, 'search', type);
   if (scope(type) !== NOTHING) return search(context, [type], request, scope);
   const message = `R4's ${owner.type} compartment does not hold ${type}. Search ${type} by a reference parameter instead`;
   throw refuse(400, 'not-supported', message, { rule: 'compartment' });
+}
+
+/** Every look at a record adds an AuditEvent, and those would bury the rest. They come when `_type` names them. */
+function typesAmong(types: readonly string[], { caller }: Context, { query }: FhirRequest): string[] {
+  const permitted = permittedTypes(caller, 'search', types);
+  const isChosen = permitted.length === 1 || query.some(([name, value]) => name === '_type' && value !== '');
+  return isChosen ? permitted : permitted.filter((type) => type !== 'AuditEvent');
 }
 
 async function search(
@@ -54,18 +61,18 @@ async function search(
   const pairs = criteriaIn(request);
   const findFirst = async (query: Query) => (await records.search(query, { count: 1 })).versions.map(resourceOf)[0];
   const parsed = await parseSearch({ types, pairs, lenient: request.lenient === true, findFirst }, parameters);
-  const { count, includes, used } = parsed;
+  const { count, offset, includes, used } = parsed;
   const subset = subsetIn(used);
   const query = within(scope, parsed.query);
 
   const pager = new Pager(context, request, used);
-  const { versions: matches, next } = await pager.fetch(count, (paging) => records.search(query, paging));
+  const page = await pager.fetch(count, (paging) => records.search(query, paging), offset);
+  const { versions: matches, next } = page;
   const extras = await included(context, includes, matches);
 
-  // Counting reads every match, so it is done only when asked. One page that holds them all has counted itself.
-  const isWhole = count > 0 && pager.isFirst && !next;
+  // Counting reads every match, so it is done only when asked.
   const wantsCount = count === 0 || parsed.total === 'accurate' || parsed.total === 'estimate';
-  const total = isWhole ? matches.length : wantsCount ? await records.count(query) : undefined;
+  const total = page.total ?? (wantsCount ? await records.count(query) : undefined);
 
   const body = searchset(context, {
     matches,

@@ -1,7 +1,7 @@
 import type { Caller } from '../../access/caller.js';
 import type { Resource } from '../../fhir/json/value.js';
+import { resourceOf } from '../../store/resource.js';
 import type { Change } from '../result.js';
-import { resourceOf } from '../stamp.js';
 import { unmasked, withSecretsOf } from './secrets.js';
 import { subscriberOf, withSubscriber } from './subscriber.js';
 

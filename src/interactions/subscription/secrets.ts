@@ -1,7 +1,7 @@
 import { stringifyJson } from '../../fhir/json/stringify.js';
 import { asObject, stringsIn, type Resource } from '../../fhir/json/value.js';
+import { resourceOf } from '../../store/resource.js';
 import type { Version } from '../../store/store.js';
-import { resourceOf } from '../stamp.js';
 import { subscriberOf, withoutSubscriber } from './subscriber.js';
 
 const MASK = ': ********';

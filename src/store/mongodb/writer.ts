@@ -148,12 +148,12 @@ export class MongoWriter {
     const removed = filings.flatMap(({ batch }) => removalsIn(batch).map((_id) => ({ _id, batch: batch.id })));
 
     if (resources.length > 0) {
-      const documents = resources.map(({ entry, ...provenance }) => ({ ...versionDocument(entry), ...provenance }));
+      const documents = resources.map(({ entry, batch, salt }) => ({ batch, salt, ...versionDocument(entry) }));
       await versions.insertMany(documents, { session });
       await current.bulkWrite(currentWrites(resources.map(({ entry }) => entry)), { session });
     }
     if (events.length > 0) {
-      const documents = events.map(({ entry, ...provenance }) => ({ ...currentDocument(entry), ...provenance }));
+      const documents = events.map(({ entry, batch, salt }) => ({ batch, salt, ...currentDocument(entry) }));
       await audit.insertMany(documents, { session });
     }
     await this.revisions.raise(

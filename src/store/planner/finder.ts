@@ -9,7 +9,7 @@ import { byType } from '../lookup.js';
 import { ALWAYS, clockOf, during, overlap } from '../order.js';
 import type { Write } from '../store.js';
 import { Deadline } from './deadline.js';
-import { follow, leadsOf } from './leads.js';
+import { follow, leadsOf, stillToCheck } from './leads.js';
 import { periodOf } from './period.js';
 
 /** Rows that are read, and held, at a time. */
@@ -31,7 +31,7 @@ const WHOLE: Walk = { ...ALWAYS, descending: true, limit: MAX_BATCH, textUpTo: 0
 /**
  * Finds the rows that pass a filter, for one request and without statistics. The filter's leads take turns to read a
  * batch, each going on where the last stopped, so the rarest sets the pace. Between rounds, joins and ranges of keys
- * that prove small become leads too. The evaluator then decides on every row.
+ * that prove small become leads too. The evaluator then decides whatever the lead's key has not.
  */
 export class Finder {
   readonly deadline = new Deadline();
@@ -61,7 +61,7 @@ export class Finder {
   async *stored(type: string, wanted: Filter, walk: Walk): AsyncGenerator<Row[]> {
     let filter = allOf([wanted, not(withId(this.pending.get(type)?.map(({ id }) => id) ?? []))]);
     const { from, to } = periodOf(clockOf(type), filter);
-    let scan: Scan = { ...walk, ...overlap(walk, during(from, to)), type };
+    let scan: Scan = { type, ...walk, ...overlap(walk, during(from, to)) };
     let leads = leadsOf(type, filter);
     const expansions = [...EXPANSIONS];
 
@@ -73,7 +73,7 @@ export class Finder {
       }
       for (const lead of leads.length > 0 ? leads.slice(0, MAX_LEADS) : [undefined]) {
         const { rows, rest } = await follow(this.database, lead, scan);
-        yield await this.sift(rows, filter);
+        yield await this.sift(rows, stillToCheck(filter, lead));
         if (!rest) return;
         scan = { ...scan, ...rest, textUpTo: 0 };
       }

@@ -1,15 +1,19 @@
 import { isId } from '../../fhir/reference.js';
-import type { Filter } from '../../search/query.js';
+import { allOf, type Filter } from '../../search/query.js';
 import type { Database, Scan } from '../database.js';
 import type { Row } from '../entry.js';
-import { keysFor } from '../keys.js';
+import { exactKeyFor, keysFor } from '../keys.js';
 import { beyond, overlap, type Range } from '../order.js';
 
 /** A way into the index: every match has one of these ids or one of these keys. */
 export interface Lead {
   ids: string[];
   keys: string[];
+  /** The condition that it comes from, if every row that it finds meets that. */
+  proves?: Filter;
 }
+
+type Part = Pick<Scan, 'ids' | 'keys'>;
 
 export interface Batch {
   rows: Row[];
@@ -24,7 +28,7 @@ export function leadsOf(type: string, filter: Filter): Lead[] {
       return [{ ids: [...filter.ids].filter(isId), keys: [] }];
     case 'value': {
       const keys = keysFor(type, filter);
-      return keys ? [{ ids: [], keys }] : [];
+      return keys ? [{ ids: [], keys, proves: exactKeyFor(type, filter) === undefined ? undefined : filter }] : [];
     }
     case 'all':
       return filter.filters.flatMap((part) => leadsOf(type, part)).sort((a, b) => guessAt(a) - guessAt(b));
@@ -38,11 +42,17 @@ export function leadsOf(type: string, filter: Filter): Lead[] {
   }
 }
 
+/** What a lead's rows have yet to pass. Often that is nothing, and then their index values are never parsed. */
+export function stillToCheck(filter: Filter, lead: Lead | undefined): Filter {
+  const conditions = filter.kind === 'all' ? filter.filters : [filter];
+  return allOf(conditions.filter((condition) => condition !== lead?.proves));
+}
+
 /** The next rows of a lead, or of the whole type, in order and with none left out before the last. */
 export async function follow(database: Database, lead: Lead | undefined, scan: Scan): Promise<Batch> {
   const { descending, limit } = scan;
   const inOrder = (a: Row, b: Row) => (a.position < b.position === descending ? 1 : -1);
-  const scans = lead ? partsOf(lead, database.mostKeys).map((part) => ({ ...scan, ...part })) : [scan];
+  const scans = lead ? partsOf(lead, database.mostKeys).map((part) => ({ ...part, ...scan })) : [scan];
   const textUpTo = scans.length === 1 ? scan.textUpTo : 0;
   const parts = await Promise.all(scans.map(async (part) => database.scan({ ...part, textUpTo })));
 
@@ -55,8 +65,8 @@ export async function follow(database: Database, lead: Lead | undefined, scan: S
   return { rows: rows.slice(0, known), rest: overlap(scan, beyond(stop.position, descending)) };
 }
 
-function partsOf({ ids, keys }: Lead, mostKeys: number): Partial<Lead>[] {
-  const parts: Partial<Lead>[] = ids.length > 0 ? [{ ids }] : [];
+function partsOf({ ids, keys }: Lead, mostKeys: number): Part[] {
+  const parts: Part[] = ids.length > 0 ? [{ ids }] : [];
   for (let start = 0; start < keys.length; start += mostKeys) parts.push({ keys: keys.slice(start, start + mostKeys) });
   return parts;
 }

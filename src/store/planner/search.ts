@@ -55,7 +55,7 @@ async function gather(finder: Finder, type: string, filter: Filter, shortlist: S
   }
   shortlist.offer(await finder.unsaved(type, filter));
   const descending = sort[0]?.descending ?? true;
-  const walk = { ...rangeAfter(paging.after, type, descending), descending, limit: paging.count + 1, textUpTo };
+  const walk = { descending, limit: paging.count + 1, textUpTo, ...rangeAfter(paging.after, type, descending) };
   let found = 0;
   for await (const rows of finder.stored(type, filter, walk)) {
     found += shortlist.offer(rows);

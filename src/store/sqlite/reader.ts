@@ -35,7 +35,7 @@ export class SqliteReader {
 
   scan(scan: Scan): Row[] {
     const { type, ids, keys, textUpTo } = scan;
-    const bound = { ...scan, key: keys?.[0], list: JSON.stringify(ids ?? keys) };
+    const bound = { key: keys?.[0], list: JSON.stringify(ids ?? keys), ...scan };
     const rows = rowsAtPositions(type, positionsSql(scan));
     if (textUpTo === 0) {
       const found = this.rows(`SELECT ${ROW} FROM ${rows}`).all(bound);

@@ -143,13 +143,14 @@ export class SqliteWriter {
   }
 
   private removeKeys({ type, index, position }: Row): void {
-    const remove = this.command(`DELETE FROM ${tablesOf(type).keys} WHERE type = ? AND key = ? AND position = ?`);
-    for (const key of keysOf(type, index)) remove.run(type, key, position);
+    const sql = `DELETE FROM ${tablesOf(type).keys} WHERE type = ? AND position = ? AND key IN (SELECT value FROM json_each(?))`;
+    this.command(sql).run(type, position, JSON.stringify(keysOf(type, index)));
   }
 
   private addKeys({ version: { type }, keys, position }: Entry): void {
-    const insert = this.command(`INSERT INTO ${tablesOf(type).keys} VALUES (?, ?, ?)`);
-    for (const key of keys) insert.run(type, key, position);
+    // OR FAIL spares SQLite a journal for undoing this one statement. A failure undoes the whole transaction anyway.
+    const sql = `INSERT OR FAIL INTO ${tablesOf(type).keys} SELECT ?, value, ? FROM json_each(?)`;
+    this.command(sql).run(type, position, JSON.stringify(keys));
   }
 
   private rowAt({ type, id }: ResourceKey): Row | undefined {
