@@ -1,7 +1,7 @@
-/** What another process has done shows only by looking, and this is how often. */
+/** How soon a waiting request notices that its time is up, or that its client has gone. */
 const INTERVAL_MS = 500;
 
-/** Tells those who wait for work when to look again: at once for news from this process, and regularly besides. */
+/** Tells those who wait at the change feed when to look again: at once when there is news, and regularly besides. */
 export class Pulse {
   private readonly timer = setInterval(() => this.beat(), INTERVAL_MS).unref();
   private isAlive = true;
@@ -17,14 +17,6 @@ export class Pulse {
   beat(): void {
     this.upcoming = undefined;
     this.wake?.(this.isAlive);
-  }
-
-  /** Does some work at every beat until stopped, and again at once for as long as it says that there is more. */
-  async drive(work: () => Promise<boolean>, onError: (error: unknown) => void): Promise<void> {
-    while (this.isAlive) {
-      const beat = this.next();
-      if (!(await work().catch(onError))) await beat;
-    }
   }
 
   stop(): void {

@@ -7,6 +7,16 @@ import type { StoreSettings } from '../../store/open.js';
 import { replaceFile } from './keyring.js';
 import { readCheckpoint, type Checkpoint } from './tokens.js';
 
+/** Its message holds nothing of any record, and is meant for the log. */
+export class Diverged extends Error {
+  override readonly name = 'Diverged';
+
+  constructor(file: string) {
+    const remedy = 'If the store was restored or replaced on purpose, move that file away';
+    super(`The audit trail no longer passes through the checkpoint in ${file}; run "audit verify". ${remedy}`);
+  }
+}
+
 /**
  * The latest checkpoint that this data folder has seen of a store. It is kept outside the database, so whoever cuts
  * the trail short there, or signs it anew, leaves a trail that no longer passes through it.
@@ -22,12 +32,16 @@ export class Witness {
     return existsSync(this.file) ? readCheckpointFile(this.file) : undefined;
   }
 
+  /** The checkpoint that was seen, if the trail no longer has it. */
+  async lost(batches: Batches): Promise<Checkpoint | undefined> {
+    const seen = await this.seen();
+    return seen && (await batches.head(seen.sequence))?.seal.link !== seen.link ? seen : undefined;
+  }
+
   /** Moves on to a later checkpoint, unless the trail has lost the one before: that stays, as the evidence. */
   async advance(batches: Batches, token: string): Promise<void> {
+    if (await this.lost(batches)) throw new Diverged(this.file);
     const [seen, latest] = await Promise.all([this.seen(), readCheckpoint(token)]);
-    if (seen && (await batches.head(seen.sequence))?.seal.link !== seen.link) {
-      throw new Error(`The audit trail no longer passes through the checkpoint in ${this.file}; run "audit verify"`);
-    }
     if (latest && latest.sequence > (seen?.sequence ?? 0)) await replaceFile(this.file, `${token}\n`);
   }
 }
