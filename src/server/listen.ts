@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer as createHttp, type Server, type ServerResponse } from 'node:http';
+import { createServer as createHttp, type Server, type ServerOptions, type ServerResponse } from 'node:http';
 import { createServer as createHttps } from 'node:https';
+import { messageClasses } from '../http/messages.js';
 import { baseUrlOf, SettingsError } from '../settings/check.js';
 import type { Settings } from '../settings/schema.js';
 import { openServer, type OpenServer, type Scraper } from './open.js';
@@ -12,13 +13,17 @@ const GRACE_MS = 25_000;
 /** Longer than the 60 seconds of common load balancers, so that they close an idle connection first. */
 const KEEP_ALIVE_MS = 65_000;
 
+/** The `next` link of a posted search repeats its values in a URL, and 2,000 UUIDs take 78 KB. */
+const MAX_HEADER_BYTES = 128 * 1024;
+
 export interface Running extends OpenServer {
   baseUrl: string;
 }
 
 /** Opens the server on its port. Closing it finishes the requests in flight. */
 export async function listen(given: Settings, scraper?: Scraper): Promise<Running> {
-  const listener = listenerFor(given.tls);
+  const messages = messageClasses();
+  const listener = listenerFor(given.tls, { ...messages.classes, maxHeaderSize: MAX_HEADER_BYTES });
   listener.keepAliveTimeout = KEEP_ALIVE_MS;
   // The port comes first: the base URL may depend on it, and a port in use should not wait for the store.
   const settings = { ...given, port: await bind(listener, given) };
@@ -35,6 +40,7 @@ export async function listen(given: Settings, scraper?: Scraper): Promise<Runnin
 
   try {
     const server = await opening;
+    messages.fitTo(server.app);
     const close = async () => {
       server.windDown();
       await drain(listener, inFlight);
@@ -47,11 +53,11 @@ export async function listen(given: Settings, scraper?: Scraper): Promise<Runnin
   }
 }
 
-function listenerFor({ cert, key, clientCa }: Settings['tls']): Server {
-  if (cert === undefined || key === undefined) return createHttp();
+function listenerFor({ cert, key, clientCa }: Settings['tls'], options: ServerOptions): Server {
+  if (cert === undefined || key === undefined) return createHttp(options);
   try {
     const mutual = clientCa === undefined ? {} : { ca: readFileSync(clientCa), requestCert: true };
-    return createHttps({ cert: readFileSync(cert), key: readFileSync(key), ...mutual });
+    return createHttps({ cert: readFileSync(cert), key: readFileSync(key), ...mutual, ...options });
   } catch (error) {
     const cause = error instanceof Error ? error.message : 'unreadable';
     throw new SettingsError(`Setting tls needs PEM files with a certificate and its key: ${cause}`);

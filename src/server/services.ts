@@ -48,5 +48,3 @@ export async function openServices(settings: Settings, now = Date.now): Promise<
     turns: new Turns(),
   };
 }
-
-export { placeOf };
