@@ -5,8 +5,9 @@ FROM node:20-bookworm AS build
 WORKDIR /app
 COPY . .
 # Installing also builds.
-RUN npm ci --no-audit --no-fund && npm prune --omit=dev --ignore-scripts
-RUN mkdir /package && npm pack --ignore-scripts && tar -xzf careledger-*.tgz -C /package --strip-components=1
+RUN npm ci --no-audit --no-fund
+RUN mkdir /package && npm pack && tar -xzf careledger-*.tgz -C /package --strip-components=1
+RUN npm prune --omit=dev --ignore-scripts
 
 FROM node:20-bookworm-slim
 ENV NODE_ENV=production CARELEDGER_HOST=0.0.0.0 CARELEDGER_DATA=/data
