@@ -30,7 +30,7 @@ export class Notary {
 
   /** Seals all that was committed before the call, without waiting for the sealer. */
   seal(): Promise<void> {
-    return sealAll(this.store.batches, this.keyring);
+    return sealAll(this.store.batches, this);
   }
 
   async checkpoint(): Promise<Checkpoint | undefined> {
@@ -40,9 +40,9 @@ export class Notary {
 
   async verify({ keys, anchors = [] }: Evidence = {}): Promise<Verdict> {
     const seen = await this.witness.seen();
-    // Processes with other data folders may share a store that has a URL, and their keys are not known here.
+    // Processes with other data folders may share a store that has a URL. The witness keeps them from changing the past.
     const shared = this.place.url !== undefined;
-    const trust = { keys: async () => keys ?? this.keyring.trusted(), othersMaySign: shared && !keys };
+    const trust = { keys: async () => keys ?? this.keyring.trusted(), othersMaySeal: shared && !keys };
     return verifyTrail(
       this.store,
       trust,

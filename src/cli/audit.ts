@@ -80,7 +80,7 @@ async function rotateKey(_options: unknown, command: Command): Promise<void> {
 
 export async function withNotary<T>(command: Command, use: (notary: Notary) => Promise<T>): Promise<T> {
   const [{ Notary }, { openStore }] = await Promise.all([import('../audit/notary.js'), import('../store/open.js')]);
-  const { placeOf } = await import('../server/services.js');
+  const { placeOf } = await import('../settings/place.js');
   const place = placeOf(await settingsOf(command));
   checkExists(place);
   const store = await openStore(place);

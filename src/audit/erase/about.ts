@@ -1,7 +1,7 @@
 import { asString, isObject, objectsIn, type JsonObject } from '../../fhir/json/value.js';
 import type { Version } from '../../store/store.js';
 import type { Plan } from './plan.js';
-import type { QueryMask } from './query.js';
+import { watchesOnlyThePatient } from './subscription.js';
 
 /** The elements that say whose record a resource is part of. */
 const SUBJECT = ['subject', 'patient', 'for', 'beneficiary'];
@@ -10,12 +10,11 @@ const SUBJECT = ['subject', 'patient', 'for', 'beneficiary'];
 const BELONGS_TO = ['partOf', 'basedOn', 'securityContext', 'encounter', 'target', 'focus', 'inResponseTo'];
 
 /** Whether a version is the patient's, rather than someone else's that mentions them. See docs/erasure.md. */
-export function isAbout(plan: Plan, mask: QueryMask, { type, patients }: Version, resource: JsonObject): boolean {
+export function isAbout(plan: Plan, { type, patients }: Version, resource: JsonObject): boolean {
   const { patient } = plan.order;
   if (type === 'Patient') return false;
   if (type === 'Bundle') return holdsOnlyThePatient(plan, resource);
-  const criteria = type === 'Subscription' ? asString(resource.criteria) : undefined;
-  if (criteria !== undefined && mask.apply(criteria, Infinity) !== criteria) return true;
+  if (type === 'Subscription' && watchesOnlyThePatient(plan, resource)) return true;
 
   const subjects = referencesAt(resource, SUBJECT);
   const isOtherPatient = (subject: JsonObject) =>

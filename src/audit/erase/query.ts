@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import type { SearchParameters } from '../../search/parameters.js';
 import type { Plan } from './plan.js';
 import { ERASED } from './traits.js';
 
@@ -6,13 +7,20 @@ import { ERASED } from './traits.js';
 const NEUTRAL = /^(_count|_sort|_include|_revinclude|_type|_summary|_elements|_total|_format|_pretty|status)\b/;
 
 /** An id on its own says whose it is only when it is the patient's, or too long to be another type's as well. */
-const DISTINCT_ID = 8;
+export const DISTINCT_ID = 8;
 
 /** Takes what points at the patient out of a request's path and parameters, and leaves the rest as it was written. */
 export class QueryMask {
   private readonly ids: Set<string>;
+  /** The names of types and parameters, which are no one's name even when someone is called Link or Patient. */
+  private readonly vocabulary: Set<string>;
 
-  constructor(private readonly plan: Plan) {
+  constructor(
+    private readonly plan: Plan,
+    parameters: SearchParameters,
+  ) {
+    const types = [...parameters.definitions.model.resourceTypes];
+    this.vocabulary = new Set(types.flatMap((type) => [type, ...parameters.of(type).keys()]));
     const ids = [...plan.resources].map((reference) => reference.slice(reference.indexOf('/') + 1));
     this.ids = new Set([plan.order.patient, ...ids.filter((id) => id.length >= DISTINCT_ID)]);
   }
@@ -23,25 +31,33 @@ export class QueryMask {
     const pairs = query?.split('&').map((pair) => this.maskPair(pair, letters));
     const masked = this.maskPath(path) + (pairs ? `?${pairs.join('&')}` : '');
     // Another system's event may hold a query in any language.
-    return this.plan.traits.identifiedIn(decoded(masked)) ? ERASED : masked;
+    return [masked, decoded(masked)].some((text) => this.plan.traits.identifiedIn(text)) ? ERASED : masked;
   }
 
   private maskPath(path: string): string {
     const segments = path.split('/');
     const names = (segment: string, place: number) =>
-      this.plan.resources.has(`${segments[place - 1] ?? ''}/${segment}`) ||
-      this.plan.traits.suggestedIn(decoded(segment));
+      this.plan.resources.has(`${segments[place - 1] ?? ''}/${segment}`) || this.isPersonal(segment);
     return segments.map((segment, place) => (names(segment, place) ? ERASED : segment)).join('/');
   }
 
   private maskPair(pair: string, letters: number): string {
     const [, name = '', values] = /^([^=]*)(?:=(.*))?$/s.exec(pair) ?? [];
-    if (this.plan.traits.suggestedIn(decoded(name))) return ERASED;
+    if (
+      decoded(name)
+        .split(/[.:]/)
+        .some((word) => this.isPersonal(word))
+    )
+      return ERASED;
     if (values === undefined || NEUTRAL.test(name)) return pair;
     // The separators stay, at the odd places.
     const parts = values.split(/(,|%2C)/i);
     const kept = parts.map((part, place) => (place % 2 === 0 && this.names(decoded(part), letters) ? ERASED : part));
     return `${name}=${kept.join('')}`;
+  }
+
+  private isPersonal(word: string): boolean {
+    return !this.vocabulary.has(word) && this.plan.traits.suggestedIn(decoded(word));
   }
 
   private names(value: string, letters: number): boolean {
@@ -50,7 +66,9 @@ export class QueryMask {
     const unpacked = value.split('.').map((part) => Buffer.from(part, 'base64url').toString());
     const inCursor = unpacked.some((text) => /^[[{]/.test(text) && plan.traits.suggestedIn(text));
     const code = value.slice(value.lastIndexOf('|') + 1);
-    const direct = this.ids.has(value) || plan.referredToIn(value) || plan.traits.suggestedIn(value);
+    // In a reference to someone who stays, the type and the id are theirs.
+    const suggests = plan.localTarget(value) ? plan.traits.identifiedIn(value) : plan.traits.suggestedIn(value);
+    const direct = this.ids.has(value) || plan.referredToIn(value) || suggests;
     return direct || inCursor || plan.traits.typedAs(code, letters);
   }
 }

@@ -1,18 +1,17 @@
 import { asObject, asString, isObject, objectsIn, type Json, type JsonObject } from '../../fhir/json/value.js';
+import type { SearchParameters } from '../../search/parameters.js';
 import { hasServerTag } from '../origin.js';
 import type { Plan } from './plan.js';
 import { QueryMask } from './query.js';
 import { ERASED } from './traits.js';
 
-/** Codes, times and addresses of machines, in which a short name or number would only match by chance. */
+/** Codes and times, in which a short name or number would only match by chance. */
 const IMPERSONAL = new Set(
-  'resourceType id versionId lastUpdated recorded period action outcome system url type subtype role coding network'.split(
-    ' ',
-  ),
+  'resourceType id versionId lastUpdated recorded period action outcome system url type subtype role coding'.split(' '),
 );
 
-/** What the server's own events hold about the server and the request. */
-const SERVERS_OWN = new Set(['meta', 'source', 'extension']);
+/** What the server's own events hold about the server, the request and the caller, who must stay answerable. */
+const SERVERS_OWN = new Set(['meta', 'source', 'extension', 'agent']);
 
 /** Fewer letters than this tell nothing, unless the search is known to have found the patient. */
 const TELLING_PREFIX = 3;
@@ -25,8 +24,11 @@ export class Redactor {
   /** Reading one of these was about the patient too. */
   private readonly removedEvents = new Set<string>();
 
-  constructor(private readonly plan: Plan) {
-    this.mask = new QueryMask(plan);
+  constructor(
+    private readonly plan: Plan,
+    parameters: SearchParameters,
+  ) {
+    this.mask = new QueryMask(plan, parameters);
   }
 
   /** Changes the event in place. */
@@ -51,8 +53,11 @@ export class Redactor {
 
   private isErased(reference: Json | undefined): boolean {
     if (!isObject(reference)) return false;
-    const target = this.plan.localTarget(asString(reference.reference));
-    return target?.type === 'AuditEvent' ? this.removedEvents.has(target.id) : this.plan.isTargetOf(reference);
+    const url = asString(reference.reference) ?? '';
+    const target = this.plan.localTarget(url);
+    if (target?.type === 'AuditEvent') return this.removedEvents.has(target.id);
+    // Another server's URL can have an identifier for an id.
+    return this.plan.isTargetOf(reference) || (!target && this.plan.traits.identifiedIn(url));
   }
 
   /** The server lists a carer once for each patient. One who cares for others too still answers for what they did. */
@@ -61,7 +66,7 @@ export class Redactor {
     const others = agents.filter(({ who }) => asObject(who)?.reference !== undefined && !this.isErased(who));
     const merged = new Set<JsonObject>();
     const redacted = agents.map((agent) => {
-      if (!this.isErased(agent.who)) return agent;
+      if (!this.isErased(agent.who)) return this.withoutOwnName(agent);
       const { type, role, requestor } = agent;
       const same = hasServerTag(event) && others.find((other) => JSON.stringify(other.type) === JSON.stringify(type));
       if (!same) return { type, role, who: { display: ERASED }, requestor };
@@ -69,6 +74,12 @@ export class Redactor {
       return requestor === true ? { ...agent, who: same.who } : agent;
     });
     return redacted.filter((agent) => !merged.has(agent));
+  }
+
+  /** A token gives a name even when its holder has no record yet. */
+  private withoutOwnName(agent: JsonObject): JsonObject {
+    const hasRecord = asObject(agent.who)?.reference !== undefined;
+    return !hasRecord && this.tells(asString(agent.name) ?? '', true) ? { ...agent, name: ERASED } : agent;
   }
 
   private maskQuery(entity: JsonObject, letters: number): void {

@@ -39,7 +39,7 @@ export async function redactEvents(
   after: number,
   apply: Apply,
 ): Promise<void> {
-  const redactor = new Redactor(plan);
+  const redactor = new Redactor(plan, parameters);
   for await (const handful of storedAfter(store.batches, 'sealed', after, ({ key }) => key.type === 'AuditEvent')) {
     const step: Step = { removals: [], rewritten: [] };
     for (const stored of handful) {

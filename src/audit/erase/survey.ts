@@ -7,7 +7,6 @@ import type { Store, Version } from '../../store/store.js';
 import { storedAfter } from '../walk.js';
 import { isAbout } from './about.js';
 import { referencesIn, type Plan } from './plan.js';
-import { QueryMask } from './query.js';
 
 const PEOPLE = new Set(['Patient', 'RelatedPerson']);
 
@@ -25,6 +24,8 @@ export async function survey(store: Store, model: Model, plan: Plan, after: numb
     for await (const handful of storedAfter(store.batches, 'changes', after, ({ key }) => key.type !== 'AuditEvent')) {
       for (const { version } of handful) await pass.consider(version);
     }
+    // Whether an attachment is shared shows only from all versions.
+    if (after > 0 && pass.attachments.size > 0) return survey(store, model, plan, 0);
     // Only a pass that found nothing new has seen every survivor for what it is.
     if (plan.size === size) await pass.takeAttachments();
     if (plan.size === size) return [...pass.mentions];
@@ -33,25 +34,22 @@ export async function survey(store: Store, model: Model, plan: Plan, after: numb
 
 class Pass {
   readonly mentions = new Set<string>();
-  private readonly attachments = new Map<string, ResourceKey>();
+  readonly attachments = new Map<string, ResourceKey>();
   /** The attachments of versions that stay. */
   private readonly inUse = new Set<string>();
-  private readonly mask: QueryMask;
 
   constructor(
     private readonly store: Store,
     private readonly model: Model,
     private readonly plan: Plan,
-  ) {
-    this.mask = new QueryMask(plan);
-  }
+  ) {}
 
   async consider(version: Version): Promise<void> {
     const { plan } = this;
     const { type, text, patients } = version;
     if (plan.covers(version)) return this.learnFrom(resourceOf(version));
     const named = patients.includes(plan.order.patient) || plan.referredToIn(text) || plan.traits.identifiedIn(text);
-    if ((named || type === 'Subscription') && isAbout(plan, this.mask, version, resourceOf(version))) {
+    if ((named || type === 'Subscription') && isAbout(plan, version, resourceOf(version))) {
       if ((await this.store.current(version))?.number === version.number) plan.resources.add(referenceTo(version));
       else plan.versions.add(versionReference(version));
       return this.learnFrom(resourceOf(version));

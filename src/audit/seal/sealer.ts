@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { StoreUnavailable } from '../../store/errors.js';
 import type { Notary } from '../notary.js';
 import { Routine } from '../routine.js';
-import { sealAll, sealRound } from './seal.js';
+import { sealRound } from './seal.js';
 
 /** What a notification waits at most, against a signature and a sync for each round. */
 const ROUND_MILLISECONDS = 200;
@@ -22,7 +22,8 @@ export interface Sealer {
 }
 
 /** Every process runs one. The one with the lease seals, and all of them watch. */
-export function startSealer({ store, keyring, witness }: Notary, onError: (error: unknown) => void): Sealer {
+export function startSealer(notary: Notary, onError: (error: unknown) => void): Sealer {
+  const { store, keyring, witness } = notary;
   const { batches } = store;
   const holder = randomUUID();
   const listeners: ((sequence: number) => void)[] = [];
@@ -43,7 +44,7 @@ export function startSealer({ store, keyring, witness }: Notary, onError: (error
 
   async function round(): Promise<boolean> {
     if (!(await hasWork())) return false;
-    const more = (await holdsLease()) && !(await sealRound(batches, keyring));
+    const more = (await holdsLease()) && !(await sealRound(batches, notary));
     const sequence = (await batches.head())?.seal.last ?? 0;
     if (sequence !== announced) for (const listener of listeners) listener(sequence);
     announced = sequence;
@@ -51,6 +52,8 @@ export function startSealer({ store, keyring, witness }: Notary, onError: (error
   }
 
   async function bearWitness(): Promise<boolean> {
+    // A folder without a key has nothing to hold signatures against, and this process may never get the lease.
+    if (witnessed === undefined) await keyring.signer();
     const token = (await batches.head())?.seal.checkpoint;
     if (token !== undefined && token !== witnessed) await witness.advance(batches, token);
     witnessed = token;
@@ -70,7 +73,7 @@ export function startSealer({ store, keyring, witness }: Notary, onError: (error
     async close() {
       await Promise.all(routines.map((routine) => routine.stop()));
       try {
-        await sealAll(batches, keyring);
+        await notary.seal();
         await store.lease('sealer', holder, 0);
         await bearWitness();
       } catch (error) {

@@ -14,10 +14,15 @@ export interface Signed {
   keyId: string;
 }
 
-/** A signed statement of how long the trail was, and of its hash at that length. */
-export interface Checkpoint extends Signed {
+/** How long the trail was, and its hash at that length. */
+interface Claims {
   sequence: number;
   link: string;
+  /** The number of an earlier checkpoint that the signer had seen, and that this trail does not pass through. */
+  lost?: number;
+}
+
+export interface Checkpoint extends Claims, Signed {
   sealedAt: string;
   token: string;
 }
@@ -27,15 +32,15 @@ export function linkAfter(previous: string, { time, items }: Batch): string {
   return hashOf(`${previous}\n${time}\n${items}`);
 }
 
-export function signCheckpoint(sequence: number, link: string, key: KeyObject): Promise<string> {
-  return sign(CHECKPOINT, { sequence, link, sealedAt: new Date().toISOString() }, key);
+export function signCheckpoint(claims: Claims, key: KeyObject): Promise<string> {
+  return sign(CHECKPOINT, { ...claims, sealedAt: new Date().toISOString() }, key);
 }
 
 /** Undefined unless it is a checkpoint with a good signature. Whose signature is for the caller to judge. */
 export async function readCheckpoint(token: string): Promise<Checkpoint | undefined> {
-  const { payload: { sequence, link, sealedAt } = {}, signed } = (await open(CHECKPOINT, token)) ?? {};
+  const { payload: { sequence, link, lost, sealedAt } = {}, signed } = (await open(CHECKPOINT, token)) ?? {};
   if (!signed || typeof sequence !== 'number' || typeof link !== 'string' || typeof sealedAt !== 'string') return;
-  return { ...signed, sequence, link, sealedAt, token };
+  return { ...signed, sequence, link, lost: typeof lost === 'number' ? lost : undefined, sealedAt, token };
 }
 
 export function signWarrant(items: string, key: KeyObject): Promise<string> {

@@ -43,6 +43,11 @@ export class Chain {
   end(): void {
     const missed = this.anchors.find(({ checkpoint }) => checkpoint.sequence > this.last);
     if (missed) throw lost(missed, `The trail ends at number ${this.last}: it was truncated or rolled back`);
+    const forgotten = this.checkpoint?.lost;
+    if (forgotten === undefined) return;
+    throw new Fault(
+      `The trail was rolled back or rewritten: its last signer had seen another, which reached number ${forgotten}`,
+    );
   }
 
   private async checkSignature(token: string): Promise<void> {
@@ -51,7 +56,7 @@ export class Chain {
       const from = (this.checkpoint?.sequence ?? 0) + 1;
       throw new Fault(`Numbers ${from} to ${this.last} of the trail are not what their checkpoint was signed for`);
     }
-    await this.signers.check(checkpoint, `The checkpoint at number ${this.last}`);
+    await this.signers.checkSealer(checkpoint);
     this.checkpoint = checkpoint;
   }
 }

@@ -9,6 +9,9 @@ import type { Found, Opened } from '../walk.js';
 import { Fault, nameOf } from './fault.js';
 import type { Signers } from './signers.js';
 
+/** A rewritten event, or a resource that was written anew, has the name of what was removed, and can be large. */
+const REMOVALS_AT_ONCE = 100;
+
 /** Holds the stored versions against what their batches say of them. */
 export class Contents {
   readonly counts = { events: 0, versions: 0, unsealed: 0 };
@@ -22,11 +25,15 @@ export class Contents {
   async prepare(handful: readonly Opened[]): Promise<(opened: Opened) => void> {
     const items = handful.flatMap((opened) => opened.items);
     const erased = await this.erasedAmong(items.filter((item) => !item.stored && !isRemoval(item)));
+    const putBack = await this.putBackAmong(items.filter(isRemoval));
     const copies = await Promise.all(items.map(({ stored }) => this.currentFault(stored)));
     const copyFaults = new Map(items.map((item, place) => [item, copies[place]]));
 
     return ({ batch, items: own }) => {
       for (const [place, item] of own.entries()) {
+        if (isRemoval(item) && putBack.has(item.digest)) {
+          throw new Fault(`${nameOf(item.key)} was put back after it had been erased`);
+        }
         if (isRemoval(item) || (!item.stored && erased.has(item.digest))) continue;
         const fault = storedFault(item) ?? copyFaults.get(item);
         if (fault) throw new Fault(`${nameOf(item.key, batch.seal && batch.seal.first + place)} ${fault}`);
@@ -44,10 +51,20 @@ export class Contents {
     for (const batch of await this.store.batches.byId([...new Set(removers.values())])) {
       const signed = await readWarrant(batch);
       if (!signed) continue;
-      await this.signers.check(signed, `The erasure of ${new Date(batch.time).toISOString()}`);
+      await this.signers.checkEraser(signed, batch);
       for (const digest of removalsIn(batch)) erased.add(digest);
     }
     return erased;
+  }
+
+  /** The digests of what is stored under the names of these removals. */
+  private async putBackAmong(removals: readonly Found[]): Promise<Set<string>> {
+    const digests = new Set<string>();
+    for (let at = 0; at < removals.length; at += REMOVALS_AT_ONCE) {
+      const found = await this.store.batches.stored(removals.slice(at, at + REMOVALS_AT_ONCE).map(({ key }) => key));
+      for (const { version, salt } of found) digests.add(digestOf(version, salt));
+    }
+    return digests;
   }
 
   /** What is served as the current version must be this one, or a later one. */

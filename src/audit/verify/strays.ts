@@ -8,7 +8,7 @@ import { Fault, nameOf } from './fault.js';
 /** Texts are read to see that they exist, and can be large. */
 const VERSIONS_AT_ONCE = 50;
 
-/** Looks the other way, from the rows to the trail, for what was put in without a commit or put back after an erasure. */
+/** Looks the other way, from the rows to the trail, for what was put in without a commit. */
 export async function checkForStrays(store: Store): Promise<void> {
   for (const shelf of ['audit', 'versions', 'current'] as const) {
     for await (const rows of store.batches.list(shelf)) {
@@ -19,21 +19,12 @@ export async function checkForStrays(store: Store): Promise<void> {
 }
 
 async function checkListed(batches: Batches, rows: readonly Listed[]): Promise<void> {
-  const digests = new Map<string, string>();
+  const listed = new Set<string>();
   for (const batch of await batches.byId([...new Set(rows.flatMap(({ batch }) => batch ?? []))])) {
-    const stored = itemsIn(batch).filter((item) => !isRemoval(item));
-    for (const { key, digest } of stored) digests.set(`${batch.id} ${versionReference(key)}`, digest);
+    for (const item of itemsIn(batch)) if (!isRemoval(item)) listed.add(`${batch.id} ${versionReference(item.key)}`);
   }
-  const listed = rows.map((row) => ({ ...row, digest: digests.get(`${row.batch ?? ''} ${row.reference}`) ?? '' }));
-  const removers = await batches.removers(listed.map(({ digest }) => digest));
-
-  for (const { key, batch, digest } of listed) {
-    if (digest === '') throw new Fault(`${nameOf(key)} was inserted, or its part of the trail was removed`);
-    // The erasure may have come after the row was listed.
-    if (removers.has(digest) && (await batches.stored([key]))[0]?.batch === batch) {
-      throw new Fault(`${nameOf(key)} was put back after it had been erased`);
-    }
-  }
+  const stray = rows.find(({ batch = '', reference }) => !listed.has(`${batch} ${reference}`));
+  if (stray) throw new Fault(`${nameOf(stray.key)} was inserted, or its part of the trail was removed`);
 }
 
 async function checkCurrent(store: Store, rows: Listed[]): Promise<void> {

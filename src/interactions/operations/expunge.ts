@@ -21,13 +21,16 @@ export const expunge: Operation = {
   levels: ['instance'],
   affectsState: true,
 
-  async run({ eraser, caller }, { key, input, request }) {
+  async run({ eraser, caller, records }, { key, input, request }) {
     checkUnderstood(request, input);
     const dryRun = flag(input, 'dryRun') ?? false;
     const order = { patient: key.id, by: caller.identity, reason: input.text('reason') };
     const erased = await (dryRun ? eraser.preview(order) : eraser.erase(order));
     if (!erased) throw notFound(key);
-    return { status: 200, body: { resourceType: 'Parameters', parameter: describe(erased, dryRun) }, accessed: [] };
+    // A dry run shows what the record holds, so it counts among those who opened it.
+    const patient = dryRun ? await records.current(key) : undefined;
+    const body = { resourceType: 'Parameters', parameter: describe(erased, dryRun) };
+    return { status: 200, body, accessed: patient ? [patient] : [] };
   },
 };
 

@@ -3,7 +3,7 @@ import { referenceTo, versionReference, type VersionKey } from '../../fhir/refer
 import type { Batch, SealedBatch } from '../batch.js';
 import type { Listed, Shelf, Stored } from '../batches.js';
 import type { BatchTable } from '../database.js';
-import { isDuplicate, isEvent, type BatchDocument, type Collections } from './collections.js';
+import { BY_ID, isDuplicate, isEvent, type BatchDocument, type Collections } from './collections.js';
 import { versionOf } from './reader.js';
 import { timed } from './timeout.js';
 
@@ -34,7 +34,11 @@ export function mongoBatches(collections: Collections): BatchTable {
       );
       return found ? sealedBatchIn(found) : undefined;
     }),
-    byId: timed(async (ids: readonly string[]) => (await batches.find({ _id: { $in: ids } }).toArray()).map(batchIn)),
+    byId: timed(async (ids: readonly string[]) => {
+      // A document that is neither sealed nor waiting would vouch for rows that no checkpoint will ever cover.
+      const inTrail = [{ first: { $gt: -Infinity } }, { arrival: { $exists: true } }];
+      return (await batches.find({ _id: { $in: ids }, $or: inTrail }, { hint: BY_ID }).toArray()).map(batchIn);
+    }),
     removers: timed(async (digests: readonly string[]) => {
       const found = await removals.find({ _id: { $in: digests } }).toArray();
       return new Map(found.map(({ _id, batch }) => [_id, batch]));

@@ -30,12 +30,17 @@ export class SqliteErasures implements ErasureTable {
   }
 
   finish(patient: string): void {
+    // First too: for as long as a backup is reading, each attempt would add a copy of the database to the log.
+    this.emptyLog();
     this.rewriteFile();
-    // The log still has the pages as they were. It can be emptied only when no other process is reading from it.
-    if (this.numbers('PRAGMA wal_checkpoint(TRUNCATE)').get()?.busy !== 0) {
-      throw new StoreUnavailable('Another process is reading the write-ahead log');
-    }
+    this.emptyLog();
     this.erasures('DELETE FROM erasures WHERE patient = ?').run(patient);
+  }
+
+  /** The log has the pages as they were. It can be emptied only when no other process is reading from it. */
+  private emptyLog(): void {
+    if (this.numbers('PRAGMA wal_checkpoint(TRUNCATE)').get()?.busy === 0) return;
+    throw new StoreUnavailable('Another process is reading the write-ahead log');
   }
 
   /**

@@ -2,6 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { changesAfter } from '../../../src/audit/changes.js';
 import { Eraser } from '../../../src/audit/erase/eraser.js';
 import { parameters } from '../../search/fixtures.js';
+import { startReceiver, subscription } from '../../support/receiver.js';
 import { auditEvent, identified, observation, patient, ref, task } from '../../support/resources.js';
 import { errorsIn, startServer } from '../../support/server.js';
 import { sqlite, stores } from '../../support/stores.js';
@@ -9,6 +10,7 @@ import { notaryOf } from '../fixtures.js';
 import { rawOf } from '../raw.js';
 
 const GONE = /Zw(é|e|%C3%A9)rver|Quirijn|Vroegernaam|999911120|Mantelzorgster|Geheimtekst/i;
+const ADMIN = { role: 'admin', client: 'urn:test', owner: 'test', own: [] };
 const EXPUNGE = '/Patient/gone/$expunge';
 
 const given = (values) => ({
@@ -27,8 +29,8 @@ const queriesOf = (events) =>
     entity.flatMap(({ query }) => (query ? Buffer.from(query, 'base64').toString() : [])),
   );
 
-async function serve(place) {
-  const server = await startServer(place);
+async function serve(place, settings = {}) {
+  const server = await startServer(place, settings);
   onTestFinished(() => server.close());
   return server;
 }
@@ -136,17 +138,17 @@ describe.each(stores)('on $name', ({ fresh }) => {
     expect(await rawOf(place).everything()).not.toMatch(GONE);
   });
 
-  test('an id can be used again after an erasure, but an erased version cannot be put back', async () => {
+  test('an id can be used again after an erasure, but what was erased cannot be put back', async () => {
     const place = fresh();
     const { admin } = await serve(place);
     const [notary, raw] = [await notaryOf(place), rawOf(place)];
     for (const gender of ['male', 'other']) await admin.save(patient({ id: 'gone', gender }));
-    const [second] = await raw.find('versions', { number: 2 });
+    const [event] = await raw.find('audit');
     await admin.post(EXPUNGE).expect(200);
     await admin.save(patient({ id: 'gone' }));
     expect(await notary.verify()).toMatchObject({ fault: undefined, versions: 1 });
-    await raw.insert('versions', second);
-    expect((await notary.verify()).fault).toMatch(/^Patient\/gone\/_history\/2 /);
+    await raw.insert('audit', event);
+    expect((await notary.verify()).fault).toBe(`AuditEvent/${event.id} was put back after it had been erased`);
   });
 
   test('writes through another process during an erasure are refused or erased, and verification raises no alarm', async () => {
@@ -200,8 +202,7 @@ describe.each(stores)('on $name', ({ fresh }) => {
       const { apply } = notary.store.erasures;
       const die = () => Promise.reject(new Error('died'));
       Object.assign(notary.store.erasures, { finish: die, apply: (step) => (steps-- > 0 ? apply(step) : die()) });
-      const by = { role: 'admin', client: 'urn:test', owner: 'test', own: [] };
-      await expect(new Eraser(notary, parameters).erase({ patient: 'gone', by })).rejects.toThrow('died');
+      await expect(new Eraser(notary, parameters).erase({ patient: 'gone', by: ADMIN })).rejects.toThrow('died');
 
       const { auditor } = await serve(place);
       await expect.poll(async () => (await notary.store.erasures.open()).size, { timeout: 10_000 }).toBe(0);
@@ -213,6 +214,59 @@ describe.each(stores)('on $name', ({ fresh }) => {
       expect(await rawOf(place).everything()).not.toMatch(GONE);
     },
   );
+});
+
+test("Subscriptions go when they are the patient's or watch only them, and not for a namesake", async () => {
+  const endpoint = (await startReceiver()).url;
+  const { admin, as } = await serve(sqlite.fresh(), { subscriptions: { allowEndpoints: [endpoint] } });
+  await admin.save(
+    patient({ id: 'gone', name: [{ family: 'Patient', given: ['Quirijn'] }], ...identified('999911120') }),
+  );
+  await admin.save(patient({ id: 'other' }));
+  const subscribe = async (client, criteria) => ref(await client.save(subscription(criteria, endpoint))).reference;
+  const byAdmin = (...criteria) => Promise.all(criteria.map((each) => subscribe(admin, each)));
+  const going = await byAdmin(
+    'Task?patient=gone',
+    'Task?owner=Patient%2Fgone',
+    'Patient?_id=gone',
+    'Patient?identifier=999911120',
+  );
+  going.push(await subscribe(await as({ user: 'Patient/gone' }), 'Task?status=requested'));
+  const staying = await byAdmin(
+    'Task?patient=Patient/gone,Patient/other',
+    'Task?patient=other',
+    'Task?code=gone',
+    'Practitioner?given=Quirijn',
+  );
+
+  const { body } = await admin.post(EXPUNGE).expect(200);
+  expect(valuesOf(body, 'resource').sort()).toEqual(['Patient/gone', ...going].sort());
+  expect(valuesOf(body, 'mention')).toEqual([staying[0]]);
+});
+
+test('a Task that arrives during an erasure does not take a shared attachment with it', async () => {
+  const place = sqlite.fresh();
+  const { system } = await serve(place);
+  await system.save(patient({ id: 'gone' }));
+  await system.save({ resourceType: 'Binary', id: 'leaflet', contentType: 'text/plain', data: 'AAAA' });
+  const input = [{ type: { text: 'To read' }, valueAttachment: { url: 'Binary/leaflet' } }];
+  await system.save(task({ input }));
+  const thread = ref(
+    await system.save({
+      resourceType: 'CommunicationRequest',
+      status: 'active',
+      subject: { reference: 'Patient/gone' },
+    }),
+  );
+
+  const notary = await notaryOf(place);
+  const { apply } = notary.store.erasures;
+  let late;
+  const afterTask = async (step) => (late ??= system.save(task({ input, focus: thread }))).then(() => apply(step));
+  Object.assign(notary.store.erasures, { apply: afterTask });
+  await new Eraser(notary, parameters).erase({ patient: 'gone', by: ADMIN });
+  await system.get(`/Task/${(await late).id}`).expect(404);
+  await system.get('/Binary/leaflet').expect(200);
 });
 
 test('only an admin erases, and only by a request that is understood in full', async () => {

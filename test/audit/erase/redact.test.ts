@@ -6,6 +6,7 @@ import { Redactor } from '../../../src/audit/erase/redact.js';
 import { buildEvent } from '../../../src/audit/event.js';
 import { traceOf } from '../../../src/audit/trace.js';
 import { signCursor } from '../../../src/search/cursor.js';
+import { parameters } from '../../search/fixtures.js';
 import { auditEvent, identified, patient } from '../../support/resources.js';
 
 const BASE = 'https://care.example/fhir';
@@ -14,6 +15,9 @@ plan.resources.add('RelatedPerson/for-7');
 plan.learnFrom(
   patient({ name: [{ family: 'van der Béék', given: ['Jo'] }], birthDate: '1950-02-03', ...identified('999911120') }),
 );
+
+plan.learnFrom({ resourceType: 'RelatedPerson', name: [{ family: 'Patient', given: ['Kim'] }, { text: 'Ledger' }] });
+const mask = new QueryMask(plan, parameters);
 
 const cursor = signCursor(['VAN DER BEEK', '7', 'Patient'], '', new Uint8Array(1));
 
@@ -26,16 +30,18 @@ test.each([
   ['Patient?family=bee&given=jo&birthdate=1950-02-03', 'Patient?family=[erased]&given=[erased]&birthdate=[erased]'],
   ['Patient?name=van+der+B%25C3%25A9%25C3%25A9k', 'Patient?name=[erased]'],
   [`Patient?_sort=family&_cursor=${cursor}`, 'Patient?_sort=family&_cursor=[erased]'],
+  ['Patient?family=Patient&patient=Patient/8', 'Patient?family=[erased]&patient=Patient/8'],
+  ['Task?patient=Patient/ada-van-der-beek&beek=1', 'Task?patient=Patient/ada-van-der-beek&[erased]'],
   ['SELECT * FROM people WHERE bsn = 999911120', '[erased]'],
   ['Practitioner/7/_history?name=Joris&family=b&x=%', 'Practitioner/7/_history?name=Joris&family=b&x=%'],
 ])('the query %s becomes %s', (query, masked) => {
-  expect(new QueryMask(plan).apply(query, 3)).toBe(masked);
+  expect(mask.apply(query, 3)).toBe(masked);
 });
 
 test('no query keeps an identifier, whatever is around it', () => {
   const noise = fc.string({ unit: fc.constantFrom(...'ab/?&=,|%2C_\\') });
   const property = fc.property(noise, noise, (before, after) => {
-    expect(new QueryMask(plan).apply(`${before}999911120${after}`, 3)).not.toContain('999911120');
+    expect(mask.apply(`${before}999911120${after}`, 3)).not.toContain('999911120');
   });
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });
@@ -48,7 +54,7 @@ function redacted(identity) {
     identity: { role: 'carer', client: 'urn:app', ...identity },
   };
   const event = JSON.parse(JSON.stringify(buildEvent(origin, { interaction: 'read', status: 200, versions }, BASE, 0)));
-  return { fate: new Redactor(plan).redact(event), event };
+  return { fate: new Redactor(plan, parameters).redact(event), event };
 }
 
 test('a carer who goes with the patient loses name and address', () => {
@@ -58,12 +64,23 @@ test('a carer who goes with the patient loses name and address', () => {
 });
 
 test('a carer who also cares for another still answers for reading that record', () => {
-  const { event } = redacted({ own: ['RelatedPerson/for-7', 'RelatedPerson/for-8'], name: 'Kim' });
-  expect(event.agent).toMatchObject([{ who: { reference: 'RelatedPerson/for-8' }, name: 'Kim', requestor: true }, {}]);
+  const { event } = redacted({ own: ['RelatedPerson/for-7', 'RelatedPerson/for-8'], name: 'Kim Patient' });
+  expect(event.agent).toMatchObject([
+    { who: { reference: 'RelatedPerson/for-8' }, name: 'Kim Patient', requestor: true },
+    {},
+  ]);
 });
 
 test.each([[['Practitioner/1']], [[]]])('a namesake with the records %j keeps their name', (own) => {
   expect(redacted({ own, name: 'Ada van der Beek' }).fate).toBe('untouched');
+});
+
+test('a system keeps its identifier, whatever the patient was called', () => {
+  expect(redacted({ own: [], client: 'urn:careledger:client:portal' }).fate).toBe('untouched');
+});
+
+test('a token from before the patient had a record loses their name', () => {
+  expect(redacted({ own: [], name: 'Jo van der Beek' }).event.agent[0].name).toBe('[erased]');
 });
 
 test('a reason for breaking the glass loses the name', () => {
@@ -76,8 +93,10 @@ test("a client's event loses the patient wherever it put them", () => {
     text: { status: 'generated', div: '<div>Jo was seen</div>' },
     contained: [patient({ id: 'c', ...identified('999911120') })],
     extension: [{ url: 'urn:x', valueReference: { reference: 'Patient/7', display: 'J' } }],
+    agent: [{ requestor: true, network: { address: '999911120@example.org' } }],
+    source: { observer: { reference: 'https://elsewhere.example/fhir/Patient/999911120' } },
     entity: [{ detail: [{ type: 'bsn', valueBase64Binary: btoa('999911120') }] }],
   });
-  expect(new Redactor(plan).redact(event)).toBe('rewritten');
+  expect(new Redactor(plan, parameters).redact(event)).toBe('rewritten');
   expect(JSON.stringify(event)).not.toMatch(new RegExp(`Jo|999911120|Patient/7|${btoa('999911120')}`));
 });

@@ -60,7 +60,7 @@ describe.each(stores)('on $name', ({ fresh }) => {
     const { batches } = notary.store;
     for (const id of ['a', 'b']) await record(notary, [], event(id));
     const crashing = { ...batches, seal: (sealed) => batches.seal(sealed.slice(0, 1)) };
-    await sealAll(crashing, notary.keyring);
+    await sealAll(crashing, notary);
     expect(await notary.verify()).toMatchObject({ fault: undefined, events: 2, unsealed: 2, checkpoint: undefined });
     await notary.seal();
     expect(await notary.verify()).toMatchObject({ fault: undefined, unsealed: 0, checkpoint: { sequence: 2 } });

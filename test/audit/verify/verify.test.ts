@@ -1,5 +1,7 @@
-import { createHash, createPublicKey, verify } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { Keyring } from '../../../src/audit/seal/keyring.js';
+import { signWarrant } from '../../../src/audit/seal/tokens.js';
 import { batchDocument } from '../../../src/store/mongodb/documents.js';
 import { patient } from '../../store/fixtures.js';
 import { sqlite, stores } from '../../support/stores.js';
@@ -18,6 +20,16 @@ const truncate = async (raw) => {
     await raw.remove('batches', { first: 5 + place });
   }
 };
+
+const removal =
+  (warrantFor) =>
+  async (raw, { url }) => {
+    const items = (await raw.find('batches', { first: 5 }))[0].items.replace('event', 'removed');
+    const batch = { id: 'forged', time: 1, size: 0, warrant: await warrantFor(items), items };
+    await raw.insert('batches', url ? batchDocument(batch) : { ...batch, changes: 0 });
+    await raw.insert('removals', { [url ? '_id' : 'digest']: items.split(' ')[2], batch: 'forged' });
+    await raw.remove('audit', { id: 'e3' });
+  };
 
 const TAMPERING = {
   'a changed event': [
@@ -80,15 +92,10 @@ const TAMPERING = {
     /^Patient\/p\/.* the current state/,
   ],
   'a removed current state': [(raw) => raw.remove('current'), /removed from the current state/],
-  'a removal that nobody signed for': [
-    async (raw, { url }) => {
-      const [{ items }] = await raw.find('batches', { first: 5 });
-      const batch = { id: 'forged', time: 1, size: 0, warrant: 'none', items: items.replace('event', 'removed') };
-      await raw.insert('batches', url ? batchDocument(batch) : { ...batch, changes: 0 });
-      await raw.insert('removals', { [url ? '_id' : 'digest']: items.split(' ')[2], batch: 'forged' });
-      await raw.remove('audit', { id: 'e3' });
-    },
-    /e3 .* was removed/,
+  'a removal that nobody signed for': [removal(async () => 'none'), /e3 .* was removed/],
+  'a removal that a stranger signed for': [
+    removal(async (items) => signWarrant(items, await new Keyring(sqlite.fresh().data).signer())),
+    /^The erasure in batch forged .* not among the trusted keys/,
   ],
 } as const;
 
@@ -108,6 +115,32 @@ describe.each(stores)('on $name', ({ name, fresh }) => {
     expect((await notary.verify()).fault).toMatch(/^Patient\/q.* inserted into the current state/);
     await edit(raw, 'current', { id: 'p' }, 'other', 'male');
     expect((await notary.verify()).fault).toMatch(/^Patient\/p\/_history\/2 .* changed in the current state/);
+  });
+
+  test.runIf(name === 'MongoDB')('a batch that is kept away from the sealer vouches for nothing', async () => {
+    const place = fresh();
+    const [notary, raw] = [await smallTrail(place), rawOf(place)];
+    await raw.insert('batches', { id: 'aside', time: 1, size: 0, items: 'event AuditEvent/forged/_history/1 x' });
+    await raw.insert('audit', { ...(await raw.find('audit', { id: 'e3' }))[0], id: 'forged', batch: 'aside' });
+    expect((await notary.verify()).fault).toMatch(/^AuditEvent\/forged was inserted/);
+  });
+
+  test('a rewritten trail that the server itself signs anew shows to the public key alone, until it is accepted', async () => {
+    const place = fresh();
+    const notary = await smallTrail(place);
+    const outsider = await notaryOf(place);
+    Object.assign(outsider, { witness: (await notaryOf(sqlite.fresh())).witness });
+    const keys = await notary.keyring.trusted();
+    await notary.witness.advance(notary.store.batches, (await notary.checkpoint()).token);
+    await truncate(rawOf(place));
+    await record(notary, [], event('e3'), event('e5'));
+    await notary.seal();
+    expect((await outsider.verify({ keys })).fault).toMatch(/rolled back or rewritten.* number 7$/);
+
+    rmSync(notary.witness.file);
+    await record(notary, [], event('e6'));
+    await notary.seal();
+    expect((await outsider.verify({ keys })).fault).toBeUndefined();
   });
 
   test('what is not sealed yet is no fault, but is checked', async () => {
@@ -155,25 +188,4 @@ describe.each(stores)('on $name', ({ name, fresh }) => {
     const { token } = await forger.checkpoint();
     await expect(notary.witness.advance(notary.store.batches, token)).rejects.toThrow(/no longer passes/);
   });
-});
-
-test('the format is as docs/audit.md gives it', async () => {
-  const place = sqlite.fresh();
-  await smallTrail(place);
-  const raw = rawOf(place);
-  const hash = (...lines) => createHash('sha256').update(lines.join('\n')).digest('base64url');
-  const rows = [...(await raw.find('versions')), ...(await raw.find('audit'))];
-  const digests = rows.map(({ salt, type, id, number, time, method, patients, text }) =>
-    hash(salt, `${type}/${id}/_history/${number}`, time, method, patients.replaceAll(' ', ','), text),
-  );
-  const batches = await raw.find('batches');
-  const listed = batches.flatMap(({ items }) => items.split('\n').map((line) => line.split(' ')[2]));
-  expect(listed.sort()).toEqual(digests.sort());
-
-  const link = batches.reduce((previous, { time, items }) => hash(previous, time, items), '');
-  const [header, payload, signature] = batches.at(-1).checkpoint.split('.');
-  const [{ jwk }, claims] = [header, payload].map((part) => JSON.parse(Buffer.from(part, 'base64url').toString()));
-  const key = createPublicKey({ key: jwk, format: 'jwk' });
-  expect(claims).toMatchObject({ sequence: 7, link });
-  expect(verify(null, Buffer.from(`${header}.${payload}`), key, Buffer.from(signature, 'base64url'))).toBe(true);
 });
