@@ -1,4 +1,5 @@
 import cluster from 'node:cluster';
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import type { Settings } from '../settings/schema.js';
 import { settingsOf, wholeNumber, withSettings } from './settings.js';
@@ -22,6 +23,8 @@ export function serveCommand(): Command {
 }
 
 async function serve(settings: Settings): Promise<void> {
+  // On a machine with much memory, V8 would let garbage grow to three times what is live before collecting it.
+  setFlagsFromString('--heap-growing-percent=50');
   // A log that cannot be written, as on a full disk, must not end the service.
   process.stderr.on('error', () => undefined);
   const { processMetrics, reportServing, startWorkers } = await import('../server/workers.js');

@@ -9,10 +9,10 @@ import { followGuide } from './consequences.js';
 import type { Context, Services } from './context.js';
 import { permit } from './permit.js';
 import { Records } from './records.js';
-import { joinUrl, type FhirRequest } from './request.js';
+import type { FhirRequest } from './request.js';
 import type { Change, Result } from './result.js';
 import type { Route } from './route.js';
-import type { Turns } from './turns.js';
+import { contendedBy, type Turns } from './turns.js';
 
 /** Each lost race means that another process won one, so this many in a row takes a very hot record. */
 const MAX_ATTEMPTS = 25;
@@ -30,8 +30,8 @@ export interface Visit extends Origin {
 export async function perform(services: Services, visit: Visit, route: Route, request: FhirRequest): Promise<Result> {
   const work = () => untilCommitted(services.turns, () => attempt(services, visit, route, request));
   try {
-    const record = contendedRecord(route, request);
-    return await (record === undefined ? work() : services.turns.take(record, work));
+    const contended = contendedBy(route, request);
+    return await (contended === undefined ? work() : services.turns.take(contended, work));
   } catch (error) {
     await recordFailure(services, visit, route, request, error);
     throw error;
@@ -64,12 +64,4 @@ async function untilCommitted(turns: Turns, attempt: () => Promise<Result>): Pro
     }
   }
   throw refuse(409, 'conflict', 'Other requests kept changing the same records. Nothing was stored; try again');
-}
-
-/** What two simultaneous requests would fight over, if anything. */
-function contendedRecord({ writes, type, id }: Route, request: FhirRequest): string | undefined {
-  if (!writes) return undefined;
-  if (id !== undefined) return `${type ?? ''}/${id}`;
-  const condition = request.method === 'POST' ? request.ifNoneExist : joinUrl(request);
-  return condition === undefined ? undefined : `${type ?? ''}?${condition}`;
 }

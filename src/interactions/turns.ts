@@ -1,9 +1,21 @@
+import { randomInt } from 'node:crypto';
+import { asObject, itemsOf } from '../fhir/json/value.js';
+import { StoreUnavailable } from '../store/errors.js';
+import { joinUrl, type FhirRequest } from './request.js';
+import type { Route } from './route.js';
+
+/** Such transactions keep the processor busy, so running more than a few at once only takes memory. */
+const LARGE_TRANSACTION = 20;
+const LANES = 4;
+
 /** Lets requests for the same record take turns, so that within one process they need not conflict and retry. */
 export class Turns {
   private readonly last = new Map<string, Promise<unknown>>();
 
   async take<T>(key: string, work: () => Promise<T>): Promise<T> {
-    const turn = this.last.get(key)?.then(work, work) ?? work();
+    // After an outage, each of those behind would only wait out the same deadline.
+    const afterFailure = (error: unknown) => (error instanceof StoreUnavailable ? Promise.reject(error) : work());
+    const turn = this.last.get(key)?.then(work, afterFailure) ?? work();
     this.last.set(key, turn);
     try {
       return await turn;
@@ -11,4 +23,15 @@ export class Turns {
       if (this.last.get(key) === turn) this.last.delete(key);
     }
   }
+}
+
+/** What simultaneous requests would fight over, if anything. */
+export function contendedBy({ interaction, writes, type, id }: Route, request: FhirRequest): string | undefined {
+  if (interaction === 'transaction') {
+    return itemsOf(asObject(request.body)?.entry).length < LARGE_TRANSACTION ? undefined : `lane ${randomInt(LANES)}`;
+  }
+  if (!writes) return undefined;
+  if (id !== undefined) return `${type ?? ''}/${id}`;
+  const condition = request.method === 'POST' ? request.ifNoneExist : joinUrl(request);
+  return condition === undefined ? undefined : `${type ?? ''}?${condition}`;
 }

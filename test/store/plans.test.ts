@@ -68,7 +68,8 @@ describe('SQLite', () => {
       const plan = observer.prepare(`EXPLAIN QUERY PLAN ${source}`).all(...bound);
       const steps = plan.map(({ detail }) => detail).join('\n');
       // `p` is the page of positions. Runs from a list of keys are merged in a sorter that holds only one page.
-      expect(steps).not.toMatch(/SCAN (?!p$|json_each)|\(type=\?\)/m);
+      // `revisions` has one row for each type.
+      expect(steps).not.toMatch(/SCAN (?!p$|json_each|revisions$)|\(type=\?\)/m);
       if (!source.includes('json_each')) expect(steps).not.toMatch('ORDER BY');
     }
     observer.close();
@@ -85,7 +86,8 @@ describe.skipIf(!mongodb)('MongoDB', () => {
     await client.db().command({ profile: 2 });
     expect((await run()).versions).not.toEqual([]);
     await client.db().command({ profile: 0 });
-    const queries = await profile.find({ planSummary: { $exists: true } }).toArray();
+    // `revisions` has a fixed few documents.
+    const queries = await profile.find({ planSummary: { $exists: true }, ns: { $not: /\.revisions$/ } }).toArray();
     await profile.drop();
 
     expect(queries.length).toBeGreaterThan(0);
