@@ -87,8 +87,9 @@ export class Matcher {
           await store.deliveries.revive(key.id, Date.now());
         }
         if (!isNew) continue;
-        const write = { version, index: indexOf(resourceOf(version), parameters) };
-        for (const subscription of roster.candidates({ ...key, index: write.index }, version.time)) {
+        let write: Write | undefined;
+        for (const subscription of roster.candidates(version)) {
+          write ??= { version, index: indexOf(resourceOf(version), parameters) };
           if (await this.concerns(subscription, write))
             owed.push({ sequence, delivery: deliveryOf(subscription, sequence, key) });
         }

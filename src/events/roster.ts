@@ -1,6 +1,8 @@
-import { allMatches } from '../access/policy/matches.js';
 import type { Services } from '../interactions/context.js';
-import { EVERYTHING, type Indexed } from '../search/query.js';
+import { indexOf } from '../search/extract.js';
+import { EVERYTHING } from '../search/query.js';
+import { allMatches } from '../store/matches.js';
+import { resourceOf } from '../store/resource.js';
 import type { Version } from '../store/store.js';
 import { Sieve } from './sieve.js';
 import { subscriptionIn, type Subscription } from './subscription.js';
@@ -46,11 +48,13 @@ export class Roster {
   }
 
   watches(type: string): boolean {
-    return this.sieve.watches(type);
+    return this.sieve.parametersOf(type) !== undefined;
   }
 
   /** Those that were running when a version was made, and whose criteria it may meet. */
-  candidates(resource: Indexed, time: number): Subscription[] {
-    return this.sieve.candidates(resource).filter(({ version, end }) => version.time <= time && time < end);
+  candidates(changed: Version): Subscription[] {
+    const { type, id, time } = changed;
+    const index = indexOf(resourceOf(changed), this.services.parameters, this.sieve.parametersOf(type));
+    return this.sieve.candidates({ type, id, index }).filter(({ version, end }) => version.time <= time && time < end);
   }
 }

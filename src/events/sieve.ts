@@ -20,6 +20,8 @@ export class Sieve<Item> {
   private readonly entries = new Map<Item, { filter: Filter; keys: string[] }>();
   /** By resource type, the parameters that anything has hung on. */
   private readonly names = new Map<string, Set<string>>();
+  /** By resource type, the parameters that any criteria have tested. */
+  private readonly tested = new Map<string, Set<string>>();
 
   add(item: Item, { type, filter }: Criteria): void {
     const parts = (filter.kind === 'all' ? filter.filters : [filter]).filter((part) => !leavesOf(part).some(isJoin));
@@ -30,6 +32,8 @@ export class Sieve<Item> {
     const keys = hook ? keysOf(hook) : [keyOf(type)];
     for (const key of keys) this.buckets.set(key, (this.buckets.get(key) ?? new Set<Item>()).add(item));
     this.names.set(type, (this.names.get(type) ?? new Set<string>()).add(hook?.name ?? ID));
+    const tested = parts.flatMap(leavesOf).flatMap((leaf) => (leaf.kind === 'value' ? leaf.name.split(':', 1) : []));
+    this.tested.set(type, new Set([...(this.tested.get(type) ?? []), ...tested]));
     this.entries.set(item, { filter: allOf(parts), keys });
   }
 
@@ -41,8 +45,9 @@ export class Sieve<Item> {
     this.entries.delete(item);
   }
 
-  watches(type: string): boolean {
-    return this.names.has(type);
+  /** All that `candidates` needs in the index of a resource. Undefined when no resource of the type can have any. */
+  parametersOf(type: string): ReadonlySet<string> | undefined {
+    return this.tested.get(type);
   }
 
   candidates(resource: Indexed): Item[] {

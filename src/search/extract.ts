@@ -6,13 +6,13 @@ import type { Parameter } from './parameter.js';
 import type { SearchParameters } from './parameters.js';
 import type { Index, Value } from './query.js';
 
-/** The values of every parameter in a resource, which must have its final `meta` already. */
-export function indexOf(resource: Resource, parameters: SearchParameters): Index {
+/** The values of every parameter, or `only` some, in a resource, which must have its final `meta` already. */
+export function indexOf(resource: Resource, parameters: SearchParameters, only?: ReadonlySet<string>): Index {
   const root = nodeOf(resource);
   const index = new Map<string, Value[]>();
   for (const parameter of parameters.of(resource.resourceType).values()) {
     // The id is known without an index.
-    if (parameter.name === '_id') continue;
+    if (parameter.name === '_id' || only?.has(parameter.name) === false) continue;
     extract(parameter, root, (value, facet) => {
       const name = facet === undefined ? parameter.name : `${parameter.name}:${facet}`;
       const values = index.get(name);
