@@ -1,15 +1,13 @@
 // npm run bench -- scale [--small 50000] [--large 500000] [--samples 1000] [--only sqlite|mongodb]
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { loadDefinitions } from '../../dist/definitions/load.js';
 import { indexOf } from '../../dist/search/extract.js';
 import { SearchParameters } from '../../dist/search/parameters.js';
 import { parseSearch } from '../../dist/search/parse.js';
 import { EVERYTHING } from '../../dist/search/query.js';
 import { openStore } from '../../dist/store/open.js';
-import { findMongod, startMongod } from '../../test/support/mongod.js';
+import { round, verdict } from '../figures.js';
 import { household, RESOURCES_PER_HOUSEHOLD, SEARCHES } from '../population.js';
+import { withStores } from '../stores.js';
 
 const MOST_GROWTH = 2;
 const HOUSEHOLDS_PER_COMMIT = 100;
@@ -20,22 +18,13 @@ const visible = async () => EVERYTHING;
 export default async function ({ small = 50_000, large = 500_000, samples = 1000, only }) {
   const parameters = new SearchParameters(await loadDefinitions(), 'http://127.0.0.1/fhir');
   const plan = { sizes: [Number(small), Number(large)], samples: Number(samples), parameters };
-  const data = mkdtempSync(join(tmpdir(), 'careledger-scale-'));
-  let mongod;
-  try {
-    if (only !== 'mongodb') await measure('SQLite', { data }, plan);
-    if (only === 'sqlite') return;
-    if (!findMongod()) return console.log('MongoDB is skipped: no mongod on PATH or in $MONGOD');
-    mongod = await startMongod({ cacheGigabytes: 2 });
-    await measure('MongoDB', { data, url: mongod.url }, plan);
-  } finally {
-    await mongod?.remove();
-    rmSync(data, { recursive: true, force: true });
-  }
+  await withStores(only, async (stores) => {
+    for (const store of stores) await measure(store, plan);
+  });
 }
 
-async function measure(name, settings, { sizes, samples, parameters }) {
-  const store = await openStore(settings);
+async function measure({ name, ...place }, { sizes, samples, parameters }) {
+  const store = await openStore(place);
   const queries = queriesOn(store, parameters);
   const table = Object.fromEntries(Object.keys(queries).map((query) => [query, {}]));
   let loaded = 0;
@@ -53,7 +42,7 @@ async function measure(name, settings, { sizes, samples, parameters }) {
   await store.close();
   for (const row of Object.values(table)) {
     const [before, after] = Object.values(row);
-    Object.assign(row, { growth: round(after / before), target: after / before <= MOST_GROWTH ? 'met' : 'MISSED' });
+    Object.assign(row, { growth: round(after / before), target: verdict(after / before <= MOST_GROWTH) });
   }
   console.table(table);
 }
@@ -101,8 +90,4 @@ async function p95(run, households, samples, offset) {
     if (versions.length === 0) throw new Error('A query found nothing, so its time would mean nothing');
   }
   return times.sort((a, b) => a - b)[Math.floor(times.length * 0.95)];
-}
-
-function round(number) {
-  return Number(number.toPrecision(3));
 }

@@ -5,13 +5,12 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { isError } from '../../dist/fhir/outcome.js';
 import { createValidator } from '../../dist/validation/create.js';
+import { median, verdict } from '../figures.js';
 import { bundleOf, samples, withoutProfile } from '../validation-samples.js';
 
 const ROUND_MS = 150;
 
 const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const verdict = (met) => (met ? 'met' : 'MISSED');
 
 /** CPU time rather than the clock, so that other work on the machine matters less. */
 function cpuMs() {
