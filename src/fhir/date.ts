@@ -37,7 +37,8 @@ function timeRange(text: string, midnight: number): DateRange {
   const minute = midnight + (minutesAt(text, 11) - minutesAhead(text)) * MINUTE;
   if (text[16] !== ':') return { start: minute, end: minute + MINUTE };
 
-  const second = minute + numberAt(text, 17) * SECOND;
+  // Unix time has no leap second, and one must stay within its own day.
+  const second = minute + Math.min(numberAt(text, 17), 59) * SECOND;
   if (text[19] !== '.') return { start: second, end: second + SECOND };
 
   const [digits = ''] = /\d{1,3}/.exec(text.slice(20)) ?? [];

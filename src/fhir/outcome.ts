@@ -14,7 +14,7 @@ export interface Issue {
 }
 
 /** careledger's own names for its checks, and the keys of invariants. Not an HL7 code system. */
-export const RULE_SYSTEM = 'urn:careledger:rule';
+const RULE_SYSTEM = 'urn:careledger:rule';
 
 const POSITION = 'http://hl7.org/fhir/StructureDefinition/operationoutcome-issue';
 

@@ -23,6 +23,8 @@ export interface RunOptions {
   envelopeOnly?: boolean;
   /** Stored resources must meet the target profiles of the references to them. */
   conformTargets?: boolean;
+  /** On a server: fetches stored resources by literal reference. It is called only when a check needs to see one. */
+  load?: (references: string[]) => Promise<ReadonlyMap<string, Resource>>;
 }
 
 /** The state of checking one instance. */

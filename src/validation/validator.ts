@@ -14,15 +14,12 @@ import { checkAgainstSchema, hasSchema } from './schemas.js';
 import { Scope } from './scope.js';
 import { describeJson } from './wording.js';
 
-export interface CheckOptions extends Omit<RunOptions, 'conformTargets'> {
+export interface CheckOptions extends Omit<RunOptions, 'conformTargets' | 'load'> {
   /** Profiles to meet besides those in `meta.profile`, or a logical model or JSON Schema. An unknown one is an error. */
   profiles?: readonly string[];
 }
 
-interface OnlineOptions extends CheckOptions, RunOptions {
-  /** Fetches stored resources by literal reference. It is called only when a check needs to see one. */
-  load?(references: string[]): Promise<ReadonlyMap<string, Resource>>;
-}
+type OnlineOptions = CheckOptions & RunOptions;
 
 interface Result {
   issues: Issue[];

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { base, CORE, errorsIn, profile, urlOf, validatorWith } from './fixtures.js';
+import { base, CORE, errorsIn, profile, urlOf, validatorWith, warningsIn } from './fixtures.js';
 
 const GENDER = 'http://hl7.org/fhir/administrative-gender';
 
@@ -54,11 +54,6 @@ it.each([
     valueSet({ system: 'http://hl7.org/fhir/ValueSet/administrative-gender' }),
     'value-set-content',
   ],
-  [
-    'a map from a code that does not exist',
-    { resourceType: 'ConceptMap', status: 'draft', group: [{ source: GENDER, element: [{ code: 'x' }] }] },
-    'code-unknown',
-  ],
   ['a composite with no components', parameter({ type: 'composite' }), 'search-parameter'],
   ['an expression that is not FHIRPath', parameter({ expression: 'Patient.(' }), 'search-parameter'],
   ['a path that the base lacks', differential({ colour: { min: 1 } }), 'structure-definition'],
@@ -83,6 +78,17 @@ it.each([
   ],
 ])('refuses %s', (_, instance, rule) => {
   expect(errorsIn(base.check(instance))).toEqual([expect.stringContaining(`${rule} at`)]);
+});
+
+it('warns of a map from a code that does not exist', () => {
+  const issues = base.check({
+    resourceType: 'ConceptMap',
+    status: 'draft',
+    group: [{ source: GENDER, element: [{ code: 'x' }] }],
+  });
+
+  expect(errorsIn(issues)).toEqual([]);
+  expect(warningsIn(issues)).toEqual(['code-unknown at ConceptMap.group[0].element[0].code']);
 });
 
 describe('a MeasureReport', () => {

@@ -62,6 +62,7 @@ describe('a constraint on an element', () => {
       { valueQuantity: mass(1001, 'g') },
     ],
     ['own-1', { '': invariant("code.text = 'x'") }, {}, { code: { text: 'y' } }],
+    ['fixed', { status: { fixedCode: 'final' } }, {}, { _status: { extension: [{ url: 'urn:x', valueCode: 'a' }] } }],
     ['own-1', { code: invariant(`memberOf('${colours.url}')`) }, coded('red'), coded('blue')],
   ])('is reported as %s: %j', (rule, elements, good, bad) => {
     const check = checker(profile('own', 'Observation', elements, { contained: [colours] }), colours);
@@ -91,8 +92,8 @@ describe('what cannot be decided', () => {
     expect(issue).toMatchObject({ severity: 'error', message: expect.stringContaining('could not be evaluated') });
   });
 
-  it('is no issue for an invariant that gives nothing', () => {
-    expect(errorsIn(outcomeOf({ '': invariant("method.text = 'a'") }))).toEqual([]);
+  it('is an error for an invariant of a profile that gives nothing', () => {
+    expect(errorsIn(outcomeOf({ '': invariant("method.text = 'a'") }))).toEqual(['own-1 at Observation']);
   });
 });
 

@@ -152,9 +152,13 @@ describe('slicing through resolve()', () => {
     expect(errorsIn(check(holding('amended')))).toEqual(['slice-cardinality at Observation.hasMember']);
   });
 
-  it.each(['Observation/1', uuid(1)])('warns when %s is not at hand', (reference) => {
-    expect(errorsIn(check(panel(reference)))).toEqual([]);
-    expect(warningsIn(check(panel(reference)))).toEqual(['slice-unchecked at Observation.hasMember']);
+  it('warns when a target is not at hand', () => {
+    expect(errorsIn(check(panel('Observation/1')))).toEqual([]);
+    expect(warningsIn(check(panel('Observation/1')))).toEqual(['slice-unchecked at Observation.hasMember']);
+  });
+
+  it('does not count a target that could only have been in the instance', () => {
+    expect(errorsIn(check(panel(uuid(1))))).toEqual(['slice-cardinality at Observation.hasMember']);
   });
 });
 

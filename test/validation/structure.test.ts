@@ -22,6 +22,12 @@ describe('the shape of a resource', () => {
     ['null in an array', patient({ name: [{ given: ['A', null] }] }), 'json-type at Patient.name[0].given[1]'],
     ['text for an object', patient({ maritalStatus: 'M' }), 'json-type at Patient.maritalStatus'],
     ['text for a boolean', patient({ active: 'true' }), 'json-type at Patient.active'],
+    [
+      'an extension for a required code',
+      observation({ status: undefined, _status: absent }),
+      'binding at Observation.status',
+    ],
+    ['empty extensions beside a value', patient({ active: true, _active: {} }), 'empty-value at Patient.active'],
     ['an empty array', patient({ name: [] }), 'empty-value at Patient.name'],
     ['an empty string', patient({ gender: '' }), 'empty-value at Patient.gender'],
     ['an empty object', patient({ name: [{}] }), 'ele-1 at Patient.name[0]'],
@@ -48,7 +54,7 @@ describe('the shape of a resource', () => {
   });
 
   it.each([
-    ['a required primitive that has only an extension', observation({ status: undefined, _status: absent })],
+    ['a required primitive that has only an extension', observation({ note: [{ _text: absent }] })],
     ['null where the other array has the item', patient({ name: [{ given: ['A', null], _given: [null, absent] }] })],
     ['a no-break space in a string', patient({ name: [{ text: '\u00a0' }] })],
     [
@@ -192,6 +198,7 @@ describe('a narrative', () => {
     [div('<p onclick="a()">a</p>'), 'txt-1'],
     [div('<p><table><tr><td>a</td></tr></table></p>'), 'txt-1'],
     [div('<li>a</li>'), 'txt-1'],
+    [div('<a name="a"><b><a name="b">a</a></b></a>'), 'txt-1'],
     [div('<ul>a</ul>'), 'txt-1'],
     [`<!DOCTYPE div>${div('a')}`, 'txt-1'],
     [div(' <br/> '), 'txt-2'],

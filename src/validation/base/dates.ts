@@ -1,3 +1,4 @@
+import { dateRange } from '../../fhir/date.js';
 import { quote } from '../wording.js';
 
 const YEAR = '(?!0000)\\d{4}';
@@ -5,8 +6,6 @@ const MONTH = '(?:0[1-9]|1[0-2])';
 const DAY = '(?:0[1-9]|[12]\\d|3[01])';
 const TIME = '(?:[01]\\d|2[0-3]):[0-5]\\d:(?:[0-5]\\d|60)(?:\\.\\d+)?';
 const ZONE = '(?:Z|[+-](?:(?:0\\d|1[0-3]):[0-5]\\d|14:00))';
-
-const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 /** Mistakes that people make often enough to deserve their own explanation. The first that fits is given. */
 const CAUSES: [RegExp, string][] = [
@@ -38,12 +37,7 @@ function causeOf(type: string, text: string): string | undefined {
 }
 
 function dayExists(text: string): boolean {
-  const day = Number(text.slice(8, 10));
-  if (day <= 28) return true;
-  const year = Number(text.slice(0, 4));
-  const month = Number(text.slice(5, 7));
-  const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
-  return day <= (month === 2 && leap ? 29 : (DAYS_IN_MONTH[month - 1] ?? 0));
+  return Number(text.slice(8, 10)) <= 28 || dateRange(text) !== undefined;
 }
 
 const WHOLE_TIME = new RegExp(`^${TIME}$`);

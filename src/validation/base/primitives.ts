@@ -4,7 +4,7 @@ import type { Check, Scope } from '../scope.js';
 import { describeJson, quote } from '../wording.js';
 import { notePointer } from './contained.js';
 import { DATE_FORMATS } from './dates.js';
-import { isByTypeAndId, URI_FORMATS } from './uris.js';
+import { URI_FORMATS } from './uris.js';
 
 type Format = (text: string) => string | undefined;
 
@@ -17,6 +17,7 @@ const SPACE = 0x20;
 const BLANK = /^[ \t\r\n]+$/;
 const BAD_CODE_SPACING = /^ | $| {2}|[^\S ]/;
 const CONTROL_CHARACTER = /[^\t\n\r -\uffff]/;
+const BY_TYPE_AND_ID = /^[A-Z][A-Za-z]+\/[^/\s]+$/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
 /** The texts that would be right for each kind of JSON value, but for their quotes. */
@@ -88,10 +89,12 @@ function prose(node: Node, scope: Scope): void {
 
 const checkCanonical = link(URI_FORMATS.canonical);
 
+/** A canonical such as `Questionnaire/intake` is common in R4. It has a meaning on a server, and none in a file. */
 function canonical(node: Node, scope: Scope): void {
-  checkCanonical(node, scope);
-  if (typeof node.value !== 'string' || !isByTypeAndId(node.value)) return;
-  scope.warning(node, 'format', `${quote(node.value)} is relative; a canonical should be the \`url\` of its target`);
+  const { value } = node;
+  if (scope.run.options.load && typeof value === 'string' && BY_TYPE_AND_ID.test(value)) {
+    scope.warning(node, 'format', `${quote(value)} is relative; a canonical should be the \`url\` of its target`);
+  } else checkCanonical(node, scope);
 }
 
 function code(text: string): string | undefined {

@@ -3,16 +3,10 @@ import { quote } from '../wording.js';
 const SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:/;
 const UUID = /^urn:uuid:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}(?:$|[#|])/;
 const OID = /^urn:oid:[0-2](?:\.(?:0|[1-9]\d*))+(?:$|[#|])/;
-const BY_TYPE_AND_ID = /^[A-Z][A-Za-z]+\/[^/]+$/;
 const SPECIAL = /^(?:urn:)?(?:uuid|oid):|[ \t\r\n]/;
 
 export function isAbsolute(uri: string): boolean {
   return SCHEME.test(uri);
-}
-
-/** Later releases forbid a canonical such as `Library/example`, but R4 does not, and its examples are full of them. */
-export function isByTypeAndId(canonical: string): boolean {
-  return BY_TYPE_AND_ID.test(canonical);
 }
 
 function uri(text: string): string | undefined {
@@ -33,7 +27,7 @@ function oid(text: string): string | undefined {
 }
 
 function canonical(text: string): string | undefined {
-  if (isAbsolute(text) || text.startsWith('#') || isByTypeAndId(text)) return uri(text);
+  if (isAbsolute(text) || text.startsWith('#')) return uri(text);
   return `${quote(text)} is relative; a canonical is the absolute URL of its target, or #id for a contained one`;
 }
 

@@ -21,13 +21,8 @@ export function checkNarrative(node: Node, scope: Scope): void {
 
   for (const { element, url } of links) {
     notePointer(url === '#' ? undefined : url, scope);
-    const fault = faultInLink(element, url);
+    const fault = faultInLink(element, url) ?? faultInFragment(url, node, scope);
     if (fault !== undefined) scope.error([node, 'div'], 'narrative-link', `the link ${quote(url)} ${fault}`);
-    else if (leadsNowhere(url, node, scope)) {
-      // Only a warning: R4 does not forbid it, and many of its own narratives have one.
-      const message = `the link ${quote(url)} leads nowhere; no anchor, element or contained resource has that id`;
-      scope.warning([node, 'div'], 'narrative-link', message);
-    }
   }
 }
 
@@ -40,9 +35,10 @@ function faultInLink(element: string, url: string): string | undefined {
   return element === 'a' && NOT_A_LINK.test(url) ? 'cannot be followed; use a URL' : undefined;
 }
 
-function leadsNowhere(url: string, node: Node, scope: Scope): boolean {
-  if (url.length < 2 || !url.startsWith('#')) return false;
-  return !(scope.run.anchors ??= anchorsIn(outermost(node))).has(url.slice(1));
+function faultInFragment(url: string, node: Node, scope: Scope): string | undefined {
+  if (url.length < 2 || !url.startsWith('#')) return undefined;
+  const anchors = (scope.run.anchors ??= anchorsIn(outermost(node)));
+  return anchors.has(url.slice(1)) ? undefined : 'leads nowhere; no anchor, element or contained resource has that id';
 }
 
 /** The narratives of a document are shown as one page, so a link may lead anywhere in the instance. */

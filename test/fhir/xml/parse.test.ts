@@ -82,10 +82,15 @@ describe('parseXml', () => {
     ['two roots', patient('') + patient(''), 'only one root'],
     ['a lone surrogate', patient('<id value="\ud83dx"/>'), 'lone surrogate'],
     ['a huge namespace', patient(`<id xmlns:a="${'a'.repeat(201)}"/>`), 'limit of 200'],
-    ['a flood of elements', patient('<a/>'.repeat(1_000_000)), 'more elements than the limit'],
-    ['endless nesting', patient('<a>'.repeat(100_000)), 'limit of 256'],
   ])('refuses %s', (_, text, cause) => {
     expect(refusalOf(() => read(text))).toMatchObject({ status: 400, message: expect.stringContaining(cause) });
+  });
+
+  test.each([
+    ['a flood of elements', patient('<a/>'.repeat(1_000_000)), 'more elements than the limit'],
+    ['endless nesting', patient('<a>'.repeat(100_000)), 'limit of 256'],
+  ])('refuses %s as past a limit', (_, text, cause) => {
+    expect(refusalOf(() => read(text))).toMatchObject({ status: 413, message: expect.stringContaining(cause) });
   });
 
   test('accepts no nesting that its JSON could not be read back with', () => {
