@@ -37,7 +37,7 @@ async function history(context: Context, scope: Partial<ResourceKey>, request: F
   const subset = subsetIn(criteria);
   const query = { ...scope, since: since(criteria), at: during(criteria) };
   const count = pageSize(single(criteria, '_count') ?? String(DEFAULT_PAGE_SIZE));
-  const { versions, next } = await pager.fetch(count, (paging) => context.records.history(query, paging));
+  const { versions, next, total } = await pager.fetch(count, (paging) => context.records.history(query, paging));
 
   const entries = versions.map((version) => ({
     fullUrl: `${context.baseUrl}/${referenceTo(version)}`,
@@ -48,7 +48,7 @@ async function history(context: Context, scope: Partial<ResourceKey>, request: F
   const body = {
     resourceType: 'Bundle',
     type: 'history',
-    total: count > 0 && pager.isFirst && !next ? versions.length : undefined,
+    total,
     link: pager.links(next),
     entry: entries.length > 0 ? entries : undefined,
   };

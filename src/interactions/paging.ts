@@ -2,6 +2,7 @@ import { excerpt } from '../fhir/excerpt.js';
 import { refuse } from '../fhir/refusal.js';
 import { nearest } from '../fhir/suggest.js';
 import { readCursor, signCursor } from '../search/cursor.js';
+import { MAX_PAGE_SIZE } from '../search/limits.js';
 import type { Position } from '../search/query.js';
 import type { Pair } from '../search/parse.js';
 import type { Page, Paging } from '../store/store.js';
@@ -9,6 +10,8 @@ import type { Context } from './context.js';
 import { isPresentation, joinUrl, single, type FhirRequest } from './request.js';
 
 const CURSOR = '_cursor';
+
+type Source = (paging: Paging) => Promise<Page>;
 
 /** The parameters that say what is asked for, without those that say which page, or in what form. */
 export function criteriaIn({ query }: FhirRequest): Pair[] {
@@ -40,14 +43,15 @@ export class Pager {
     this.cursor = single(request.query, CURSOR);
   }
 
-  get isFirst(): boolean {
-    return this.cursor === undefined;
-  }
-
-  async fetch(count: number, from: (paging: Paging) => Promise<Page>): Promise<Page> {
-    const after =
-      this.cursor === undefined ? undefined : readCursor(this.cursor, this.search, this.context.cursorSecret);
-    return count > 0 ? from({ count, after }) : { versions: [] };
+  /** A page that holds everything has counted it, and comes with a `total`. A cursor has passed the offset already. */
+  async fetch(count: number, from: Source, offset = 0): Promise<Page & { total?: number }> {
+    if (count === 0) return { versions: [] };
+    if (this.cursor !== undefined) {
+      return from({ count, after: readCursor(this.cursor, this.search, this.context.cursorSecret) });
+    }
+    if (offset > 0) return pageAt(offset, count, from);
+    const { versions, next } = await from({ count });
+    return { versions, next, total: next ? undefined : versions.length };
   }
 
   links(next: Position | undefined): { relation: string; url: string }[] {
@@ -67,6 +71,12 @@ export class Pager {
     const query = [...this.used, ...this.request.query.filter(isPresentation), ...page];
     return `${this.context.baseUrl}${this.path.length > 0 ? '/' : ''}${joinUrl({ path: this.path, query })}`;
   }
+}
+
+async function pageAt(offset: number, count: number, from: Source, after?: Position): Promise<Page> {
+  if (offset === 0) return from({ count, after });
+  const { versions, next } = await from({ count: Math.min(offset, MAX_PAGE_SIZE), after });
+  return next ? pageAt(offset - versions.length, count, from, next) : { versions: [] };
 }
 
 /** The path at which GET gives what a POST to `_search` gave. */

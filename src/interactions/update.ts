@@ -2,6 +2,7 @@ import { newId } from '../fhir/id.js';
 import type { Resource } from '../fhir/json/value.js';
 import { isId, referenceTo, type ResourceKey } from '../fhir/reference.js';
 import { refuse } from '../fhir/refusal.js';
+import { resourceOf } from '../store/resource.js';
 import type { Version } from '../store/store.js';
 import { soleMatch } from './condition.js';
 import type { Context } from './context.js';
@@ -9,6 +10,7 @@ import { checkPreconditions } from './etag.js';
 import { refuseChangeOfEvent } from './lifecycle.js';
 import { resourceIn, type FhirRequest } from './request.js';
 import { notFound, type Change } from './result.js';
+import { isSubsetted } from './subset.js';
 
 /** https://hl7.org/fhir/R4/http.html#update and #upsert */
 export async function update(context: Context, key: ResourceKey, request: FhirRequest): Promise<Change> {
@@ -45,6 +47,11 @@ export async function conditionalUpdate(
 
 function replace(key: ResourceKey, resource: Resource, previous: Version | undefined, request: FhirRequest): Change {
   checkPreconditions(request, key, previous);
+  if (previous && isSubsetted(resource) && !isSubsetted(resourceOf(previous))) {
+    const message =
+      'says SUBSETTED, so this update would drop what was left out. Read the resource without _summary or _elements';
+    throw refuse(422, 'business-rule', message, { path: `${key.type}.meta.tag`, rule: 'subsetted' });
+  }
   return { key, resource, previous, method: 'PUT', issues: request.bodyIssues };
 }
 

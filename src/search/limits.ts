@@ -3,6 +3,9 @@ export const DEFAULT_PAGE_SIZE = 20;
 /** A page is held in memory, and its AuditEvent names every version on it. A larger `_count` gets this many. */
 export const MAX_PAGE_SIZE = 1000;
 
+/** The matches before an `_offset` are read to be skipped. A next link has no such cost. */
+export const MAX_OFFSET = 10_000;
+
 /** Links in one chain or `_has`. Each multiplies the resources that may have to be read. */
 export const MAX_CHAIN_DEPTH = 4;
 

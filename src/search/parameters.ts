@@ -5,7 +5,16 @@ import { UnknownParameter } from './errors.js';
 import { compileParameter, type Parameter } from './parameter.js';
 
 /** They shape the answer rather than choose the matches. */
-export const RESULT_PARAMETERS = ['_count', '_elements', '_include', '_revinclude', '_sort', '_summary', '_total'];
+export const RESULT_PARAMETERS = [
+  '_count',
+  '_elements',
+  '_include',
+  '_offset',
+  '_revinclude',
+  '_sort',
+  '_summary',
+  '_total',
+];
 
 /** What a document and a message begin with. */
 const HEADS = ['Composition', 'MessageHeader'];

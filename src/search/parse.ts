@@ -18,7 +18,7 @@ export interface SearchRequest {
   findFirst?: FindFirst;
 }
 
-export interface Search extends Pick<Shape, 'includes' | 'count' | 'total'> {
+export interface Search extends Pick<Shape, 'includes' | 'count' | 'offset' | 'total'> {
   query: Query;
   /** The pairs that had an effect, for the self link. */
   used: Pair[];
@@ -52,8 +52,8 @@ export async function parseSearch(request: SearchRequest, parameters: SearchPara
   });
 
   const filters = new Map(readers.map(({ type, parts }) => [type, allOf(parts)]));
-  const { sort, includes, total, count } = shape;
-  return { query: { filters, sort }, includes, count, total, used };
+  const { sort, includes, total, count, offset } = shape;
+  return { query: { filters, sort }, includes, count, offset, total, used };
 }
 
 /** A condition, a policy's rule or a subscription's criteria. Nothing is left out, as that would widen the match. */

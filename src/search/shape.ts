@@ -1,7 +1,7 @@
 import { refuse } from '../fhir/refusal.js';
 import { badValue, tooCostly } from './errors.js';
 import { parseInclude, type Include } from './include.js';
-import { DEFAULT_PAGE_SIZE, MAX_INCLUDES, MAX_PAGE_SIZE, MAX_SORT_KEYS } from './limits.js';
+import { DEFAULT_PAGE_SIZE, MAX_INCLUDES, MAX_OFFSET, MAX_PAGE_SIZE, MAX_SORT_KEYS } from './limits.js';
 import type { SearchParameters } from './parameters.js';
 import type { SortKey } from './query.js';
 
@@ -12,6 +12,8 @@ export class Shape {
   readonly sort: SortKey[] = [];
   readonly includes: Include[] = [];
   total?: (typeof TOTALS)[number];
+  /** Not in R4, but clients of HAPI page by it. */
+  offset = 0;
   private size = DEFAULT_PAGE_SIZE;
   private isCountOnly = false;
 
@@ -29,6 +31,7 @@ export class Shape {
     // Which elements to show is decided where a resource is rendered.
     if (key === '_elements') return;
     if (key === '_count') this.size = pageSize(text);
+    else if (key === '_offset') this.offset = offsetIn(text);
     else if (key === '_total') this.total = choose(key, text, TOTALS);
     else if (key === '_summary') this.isCountOnly = text === 'count';
     else if (key === '_sort') this.addSort(listOf(text));
@@ -55,8 +58,18 @@ export class Shape {
 }
 
 export function pageSize(text: string): number {
-  if (!/^\d+$/.test(text)) throw badValue('_count', text, 'a whole number, 0 or more');
-  return Math.min(Number(text), MAX_PAGE_SIZE);
+  return Math.min(wholeNumber('_count', text), MAX_PAGE_SIZE);
+}
+
+function offsetIn(text: string): number {
+  const offset = wholeNumber('_offset', text);
+  if (offset > MAX_OFFSET) throw tooCostly(`_offset: at most ${MAX_OFFSET}; follow the next link to go further`);
+  return offset;
+}
+
+function wholeNumber(name: string, text: string): number {
+  if (!/^\d+$/.test(text)) throw badValue(name, text, 'a whole number, 0 or more');
+  return Number(text);
 }
 
 function choose<T extends string>(name: string, text: string, choices: readonly T[]): T {

@@ -111,6 +111,46 @@ describe.each(stores)('transactions and batches on $name', (store) => {
     ]);
   });
 
+  test('a create without a fullUrl goes by its own id, unless another has that id too', async () => {
+    const entries = [
+      entry('POST', 'Task', task({ for: { reference: 'Patient/draft' } })),
+      entry('POST', 'Patient', patient({ id: 'draft' })),
+    ];
+    const [referrer, target] = referencesIn((await transact(...entries).expect(200)).body);
+    expect((await read(referrer)).for.reference).toBe(target);
+    await transact(...entries, entries[1]).expect(422);
+  });
+
+  test('a reference to a version of a created entry stays one to a version', async () => {
+    const far = 'https://elsewhere.example.org/fhir';
+    const { body } = await transact(
+      entry('POST', 'Task', task({ for: { reference: 'Patient/8/_history/4' } }), { fullUrl: `${far}/Task/1` }),
+      entry('POST', 'Patient', patient(), { fullUrl: `${far}/Patient/8` }),
+    ).expect(200);
+    expect((await read(referencesIn(body)[0])).for.reference).toBe(body.entry[1].response.location);
+  });
+
+  test('two conditional creates whose condition names a placeholder make one resource', async () => {
+    const once = entry('POST', 'Task', task({ for: { reference: urn(1) } }), { ifNoneExist: `subject=${urn(1)}` });
+    const { body } = await transact(once, once, entry('POST', 'Patient', patient(), { fullUrl: urn(1) })).expect(200);
+    expect(statusesIn(body)).toEqual([201, 200, 201]);
+  });
+
+  test('#id looks in the entry that says it, not in the Bundle', async () => {
+    const referring = task({ owner: { reference: '#desk' } });
+    const holding = { ...referring, contained: [{ resourceType: 'Organization', id: 'desk', name: 'Desk' }] };
+    const { body } = await transact(entry('POST', 'Task', holding)).expect(200);
+    expect((await read(referencesIn(body)[0])).owner).toEqual({ reference: '#desk' });
+    const refused = await transact(entry('POST', 'Task', holding), entry('POST', 'Task', referring)).expect(422);
+    expect(errorsIn(refused.body)).toEqual(['ref-1 at Bundle.entry[1].resource.owner']);
+  });
+
+  test('a fullUrl may be absent, but may not name a version', async () => {
+    await transact(entry('POST', 'Task', task())).expect(200);
+    const versioned = entry('POST', 'Task', task(), { fullUrl: `${server.baseUrl}/Task/1/_history/2` });
+    expect(errorsIn((await transact(versioned).expect(400)).body)).toEqual(['bdl-8 at Bundle.entry[0]']);
+  });
+
   test('the URL of an entry may start with a slash, or with any base', async () => {
     const { body } = await transact(
       entry('PUT', '/Patient/slash', patient({ id: 'slash' })),
@@ -191,6 +231,14 @@ describe.each(stores)('transactions and batches on $name', (store) => {
     expect(statusesIn(response.body)).toEqual([200, 422, 201, 405]);
     expect(response.body.entry[1].response.outcome.resourceType).toBe('OperationOutcome');
     expect((await eventsOf(response)).map(({ outcome }) => outcome).sort()).toEqual(['0', '0', '0', '4', '4']);
+  });
+
+  test('a malformed request fails only its own entry of a batch, and a space in a search is no fault', async () => {
+    const entries = [entry('FETCH', 'Patient'), entry('GET', undefined), entry('GET', 'Patient?family=van Dijk')];
+    expect(statusesIn((await server.system.post('/', bundle('batch', entries)).expect(200)).body)).toEqual([
+      400, 400, 200,
+    ]);
+    await transact(...entries).expect(400);
   });
 
   test('each entry is authorized', async () => {

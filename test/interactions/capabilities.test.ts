@@ -38,7 +38,14 @@ describe('the CapabilityStatement', () => {
     for (const query of queries) await server.system.get(`/Patient?${query}`).expect(200);
     const { id } = await server.system.save(example('ozo/patient'));
     for (const { name } of operation) {
-      expect((await server.system.post(`/Patient/${id}/$${name}`)).status, name).not.toBe(404);
+      const answers = [
+        await server.system.post(`/Patient/${id}/$${name}`),
+        await server.system.post(`/Patient/$${name}`),
+      ];
+      expect(
+        answers.map(({ status }) => status),
+        name,
+      ).not.toEqual([404, 404]);
     }
   });
 });

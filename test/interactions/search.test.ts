@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { bundle, observation, patient, ref, task, urn } from '../support/resources.js';
+import { observation, patient, ref, task, urn } from '../support/resources.js';
 import { errorsIn, idsOf, nextOf, resourcesIn, useServer } from '../support/server.js';
 import { stores } from '../support/stores.js';
 
@@ -51,6 +51,24 @@ describe.each(stores)('searching over HTTP on $name', (store) => {
       'p4',
       'p5',
     ]);
+  });
+
+  test('_offset skips matches, once', async () => {
+    expect(await ids('/Patient?_sort=_id&_count=2&_offset=1')).toEqual(['p2', 'p3']);
+    expect(await idsOnEveryPage(await bundle('/Patient?_sort=_id&_count=1&_offset=3'))).toEqual(['p4', 'p5']);
+    expect(await ids('/Patient?_offset=5')).toEqual([]);
+    expect((await bundle('/Patient?_offset=4')).total).toBeUndefined();
+    expect((await bundle('/Patient?_offset=4&_total=accurate')).total).toBe(5);
+    await server.system.get('/Patient?_offset=10001').expect(400);
+  });
+
+  test('the next link of a long POST search can be followed', async () => {
+    const absent = Array.from({ length: 1500 }, (_, n) => urn(n).replace('urn:uuid:', ''));
+    const { body } = await server.system
+      .post('/Patient/_search')
+      .type('form')
+      .send(`_id=p1,p2,${absent.join()}&_count=1`);
+    expect(await idsOnEveryPage(body)).toEqual(['p1', 'p2']);
   });
 
   test('a paging link works only unchanged, and for whom it was made', async () => {
@@ -136,7 +154,11 @@ describe.each(stores)('searching over HTTP on $name', (store) => {
       eventCoding: { system: 'http://example.org/events', code },
       source: { name: 'Ward', endpoint: 'http://example.org/ward' },
     });
-    const message = (code) => bundle('message', [{ fullUrl: urn(1), resource: event(code) }]);
+    const message = (code) => ({
+      resourceType: 'Bundle',
+      type: 'message',
+      entry: [{ fullUrl: urn(1), resource: event(code) }],
+    });
     const { id } = await server.system.save(message('admit'));
     await server.system.save(message('discharge'));
     expect(idsOf(await server.system.find('/Bundle?message.event=admit&message.source:exact=Ward'))).toEqual([id]);
@@ -163,6 +185,16 @@ describe.each(stores)('searching over HTTP on $name', (store) => {
     await server.system.get('/Task/t1/Observation').expect(400);
   });
 
+  test('a search of many types has AuditEvents only when _type names them', async () => {
+    expect(await ids('/Patient/p2/*')).toEqual(['o2', 'p2']);
+    expect((await server.system.find('/?_count=100')).map(({ resourceType }) => resourceType)).not.toContain(
+      'AuditEvent',
+    );
+    expect(await server.system.find('/Patient/p2/*?_type=AuditEvent&_count=1')).toMatchObject([
+      { resourceType: 'AuditEvent' },
+    ]);
+  });
+
   test("$everything gives a patient's record with its Tasks, and what it refers to", async () => {
     expect(await ids('/Patient/p1/$everything')).toEqual(['o1', 'p1', 't1', 't2', 'ward']);
     expect(await idsOnEveryPage(await bundle('/Patient/p1/$everything?_count=1'))).toEqual([
@@ -175,7 +207,16 @@ describe.each(stores)('searching over HTTP on $name', (store) => {
     expect(await ids('/Patient/p1/$everything?_type=Task')).toEqual(['t1', 't2']);
     expect(await ids('/Patient/p1/$everything?start=2021-01-01')).toEqual(['p1', 't1', 't2', 'ward']);
     expect(await ids('/Patient/p1/$everything?_since=2999-01-01T00:00:00Z')).toEqual([]);
+    expect(
+      (await server.system.find('/Patient/p1/$everything?_type=Observation&_elements=id'))[0].note,
+    ).toBeUndefined();
     await server.system.get('/Patient/absent/$everything').expect(404);
+  });
+
+  test('$everything on the type covers the patients in _id, or all of them', async () => {
+    expect(await ids('/Patient/$everything?_id=p2,p3')).toEqual(['o2', 'p2', 'p3']);
+    expect(await ids('/Patient/$everything?_id=absent')).toEqual([]);
+    expect(await ids('/Patient/$everything?_type=Observation,Task')).toEqual(['o1', 'o2', 't1', 't2']);
   });
 
   test('loaded definitions are at their REST routes, unless a stored one has the id', async () => {

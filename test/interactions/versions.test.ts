@@ -46,6 +46,14 @@ describe.each(stores)('create, read and update on $name', (store) => {
     }
   });
 
+  test('what was read in part cannot be written back over the whole', async () => {
+    const whole = await server.system.save(patient({ id: 'whole', gender: 'other' }));
+    const { body: part } = await server.system.get('/Patient/whole?_elements=active');
+    const { body } = await server.system.put('/Patient/whole', part).expect(422);
+    expect(errorsIn(body)).toEqual(['subsetted at Patient.meta.tag']);
+    expect((await server.system.get('/Patient/whole')).body).toEqual(whole);
+  });
+
   test('the id and type in the body must be those in the URL', async () => {
     expect(errorsIn((await server.system.put('/Patient/a', patient({ id: 'b' })).expect(400)).body)).toEqual([
       'id at Patient.id',

@@ -173,16 +173,22 @@ describe('number and quantity', () => {
 
 describe('uri', () => {
   const profile = { profile: ['http://example.org/p|1.2'] };
-  finds('ValueSet', { a: { url: 'http://example.org/vs', meta: profile }, b: { url: 'http://example.org/vs/2' } }, [
-    ['url=http://example.org/vs', 'a'],
-    ['url=http://example.org/VS', ''],
-    ['url:below=http://example.org/vs/', 'b'],
-    ['url:above=http://example.org/vs/2/_history/1', 'a b'],
-    ['_profile=http://example.org/p', 'a'],
-    ['_profile=http://example.org/p|1.2', 'a'],
-    ['_profile=http://example.org/p|1', ''],
-    ['_profile:below=http://example.org/p|1', 'a'],
-  ]);
+  finds(
+    'ValueSet',
+    { a: { url: 'http://example.org/vs', version: '3', meta: profile }, b: { url: 'http://example.org/vs/2' } },
+    [
+      ['url=http://example.org/vs', 'a'],
+      ['url=http://example.org/VS', ''],
+      ['url=http://example.org/vs|3', 'a'],
+      ['url=http://example.org/vs|4', ''],
+      ['url:below=http://example.org/vs/', 'b'],
+      ['url:above=http://example.org/vs/2/_history/1', 'a b'],
+      ['_profile=http://example.org/p', 'a'],
+      ['_profile=http://example.org/p|1.2', 'a'],
+      ['_profile=http://example.org/p|1', ''],
+      ['_profile:below=http://example.org/p|1', 'a'],
+    ],
+  );
 });
 
 describe('reference', () => {

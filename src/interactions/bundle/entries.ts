@@ -39,15 +39,26 @@ export function entriesOf(context: Context, request: FhirRequest): Entry[] {
     ({ path }) => !/^Bundle\.entry\[\d+\]\.resource/.test(path ?? ''),
   );
   const issues = [...ofEnvelope, ...context.validator.check(bundle, { envelopeOnly: true })].filter(matters);
-  if (issues.some(isError)) throw new Refusal(400, issues);
+  const failsAlone = ({ path = '' }: Issue) => bundle.type === 'batch' && /^Bundle\.entry\[\d+\]\.request\b/.test(path);
+  const errors = issues.filter(isError);
+  if (!errors.every(failsAlone)) throw new Refusal(400, issues);
 
   const rank = (entry: Entry) => (entry.route.writes ? 0 : ORDER.length) + ORDER.indexOf(entry.request.method);
-  return entries.map((entry, index) => entryAt(context, entry, index, request)).sort((a, b) => rank(a) - rank(b));
+  return entries
+    .map((entry, index) => failing(entryAt(context, entry, index, request), errors))
+    .sort((a, b) => rank(a) - rank(b));
 }
 
-/** A fullUrl here is only a name that is never stored, so one such as `urn:uuid:patient-1` does no harm. */
+/** These URLs are never stored, so `urn:uuid:patient-1` or `Patient?name=van Dijk` does no harm. */
 function matters({ rule, path = '' }: Issue): boolean {
-  return rule !== 'format' || !path.endsWith('.fullUrl');
+  return rule !== 'format' || !/\.(fullUrl|request\.url)$/.test(path);
+}
+
+/** The same entry, refused when it is run if any of these errors is its own. */
+function failing(entry: Entry, errors: readonly Issue[]): Entry {
+  const own = errors.filter(({ path }) => path?.startsWith(entry.path));
+  if (own.length === 0) return entry;
+  return { ...entry, route: { ...entry.route, run: () => Promise.reject(new Refusal(400, own)) } };
 }
 
 /** Says which entry a refusal is about. */

@@ -1,9 +1,10 @@
 import { cloneJson } from '../../fhir/json/clone.js';
-import { asObject, type Resource } from '../../fhir/json/value.js';
+import { asObject, isResource, type Resource } from '../../fhir/json/value.js';
 import { linksIn, type Link } from '../../fhir/links.js';
 import { parseReference, referenceTo, type ResourceKey } from '../../fhir/reference.js';
 import { refuse } from '../../fhir/refusal.js';
 import type { Pair } from '../../search/parse.js';
+import type { Index, Value } from '../../search/query.js';
 import { findSole } from '../condition.js';
 import type { Context } from '../context.js';
 import { pairsIn, type FhirRequest } from '../request.js';
@@ -17,6 +18,8 @@ export class Placeholders {
   private readonly references = new Map<string, string>();
   /** Full URLs that are also the canonical URL of their resource, and as URIs go on meaning that. */
   private readonly canonical = new Set<string>();
+  /** Full URLs of plain creates, whose only version is going to be the first. */
+  private readonly created = new Set<string>();
   private readonly conditional = new Map<string, string>();
 
   constructor(private readonly context: Context) {}
@@ -32,7 +35,7 @@ export class Placeholders {
   }
 
   define({ fullUrl, request, path }: Pick<Entry, 'fullUrl' | 'request' | 'path'>, key: ResourceKey): void {
-    if (fullUrl === undefined) return;
+    if (fullUrl === undefined) return this.defineById(request, key);
     if ((this.references.get(fullUrl) ?? referenceTo(key)) !== referenceTo(key)) {
       throw refuse(400, 'duplicate', 'is also the fullUrl of another entry', {
         path: `${path}.fullUrl`,
@@ -41,6 +44,23 @@ export class Placeholders {
     }
     this.references.set(fullUrl, referenceTo(key));
     if (asObject(request.body)?.url === fullUrl) this.canonical.add(fullUrl);
+    if (request.method === 'POST' && request.ifNoneExist === undefined) this.created.add(fullUrl);
+  }
+
+  /** As in HAPI, a create without a fullUrl goes by the id that the client gave it, unless two have that id. */
+  private defineById({ method, body }: FhirRequest, key: ResourceKey): void {
+    if (method !== 'POST' || !isResource(body) || typeof body.id !== 'string') return;
+    const name = referenceTo({ type: key.type, id: body.id });
+    this.references.set(name, this.references.has(name) ? name : referenceTo(key));
+  }
+
+  /** An entry's index, which can also be found by a condition whose placeholders have been replaced. */
+  inIndex(index: Index): Index {
+    const inBothForms = (value: Value): Value[] => {
+      const reference = this.references.get(String(value[0]));
+      return reference === undefined ? [value] : [value, value.with(0, reference)];
+    };
+    return new Map([...index].map(([name, values]) => [name, values.flatMap(inBothForms)]));
   }
 
   /** In reference parameters only: an identifier may well be the same URN as a fullUrl. */
@@ -65,12 +85,14 @@ export class Placeholders {
     for (const link of linksIn(resource, this.context.definitions.model)) {
       if (link.kind === 'narrative') link.replace(this.inNarrative(link.text));
       else if (link.kind === 'uri') link.replace(this.inUri(link.text));
-      else
-        link.replace(
-          this.lookUp(link.text) ?? this.lookUp(`${base ?? ''}/${link.text}`) ?? (await this.matching(link)),
-        );
+      else link.replace(this.inReference(link.text, base) ?? (await this.matching(link)));
     }
     return resource;
+  }
+
+  /** A relative reference takes the base of its own entry's fullUrl. */
+  private inReference(reference: string, base = ''): string | undefined {
+    return this.lookUp(reference) ?? this.lookUp(`${base}/${reference}`);
   }
 
   private inNarrative(div: string): string {
@@ -86,7 +108,12 @@ export class Placeholders {
 
   private lookUp(url: string): string | undefined {
     const [whole = ''] = url.split('#', 1);
-    return this.references.get(whole)?.concat(url.slice(whole.length));
+    const [unversioned = ''] = whole.split('/_history/', 1);
+    const isFirstVersion = unversioned !== whole && this.created.has(unversioned);
+    const target = isFirstVersion
+      ? this.references.get(unversioned)?.concat('/_history/1')
+      : this.references.get(whole);
+    return target?.concat(url.slice(whole.length));
   }
 
   /** What a conditional reference finds. Any other reference stays as it is. */
