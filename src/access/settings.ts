@@ -1,8 +1,6 @@
 import type { JSONWebKeySet } from 'jose';
 
-export { authSchema } from './settings-schema.js';
-
-/** The `auth:` section of the settings. `authSchema` describes each member. */
+/** The `auth:` section of the settings. docs/settings.md describes each member. */
 export interface AuthSettings {
   introspection: ServerSettings[];
   builtIn: boolean;

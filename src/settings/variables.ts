@@ -1,7 +1,8 @@
 import type { Json, JsonObject } from '../fhir/json/value.js';
 import { nearest } from '../fhir/suggest.js';
+import type { SettingSchema } from './builders.js';
 import { SettingsError } from './check.js';
-import { settingsSchema, type SettingSchema } from './schema.js';
+import { settingsSchema } from './schema.js';
 
 const PREFIX = 'CARELEDGER_';
 

@@ -1,41 +1,16 @@
-import type { SchemaObject } from 'ajv';
-import { DURATION_PATTERN } from '../fhir/duration.js';
-import { USER_PATTERN } from './principal.js';
+import { USER_PATTERN } from '../access/principal.js';
+import { duration, flag, integer, list, listOf, record, section, text, type SettingSchema } from './builders.js';
 
-function text(description: string, more: SchemaObject = {}): SchemaObject {
-  return { description, type: 'string', minLength: 1, ...more };
-}
-
-function flag(description: string): SchemaObject {
-  return { description, type: 'boolean', default: false };
-}
-
-function duration(description: string, fallback: string): SchemaObject {
-  return { description, type: 'string', pattern: DURATION_PATTERN, default: fallback };
-}
-
-function list(description: string, items: SchemaObject = { type: 'string', minLength: 1 }): SchemaObject {
-  return { description, type: 'array', items, default: [] };
-}
-
-function record(properties: Record<string, SchemaObject>, required: string[]): SchemaObject {
-  return { type: 'object', additionalProperties: false, properties, required };
-}
-
-function section(description: string, properties: Record<string, SchemaObject>): SchemaObject {
-  return { description, ...record(properties, []), default: {} };
-}
-
-function rate(description: string, requests: number, per: string): SchemaObject {
-  return section(description, {
-    requests: { description: 'How many, also all at once', type: 'integer', minimum: 1, default: requests },
-    per: duration('In how long', per),
+function rate(counted: string, requests: number, per: string): SettingSchema {
+  return section({
+    requests: integer(counted, { minimum: 1, default: requests }),
+    per: duration('The time in which that many are allowed, also all at once', per),
   });
 }
 
 const apiKey = record(
   {
-    file: text('A PEM file with the private key: Ed25519, ECDSA or RSA'),
+    file: text('For a Nuts node with token_v2: a PEM file with a private key (Ed25519, ECDSA or RSA)'),
     user: text("The name at the end of the key's line in the node's authorized_keys"),
     audience: text("The node's http.internal.auth.audience"),
   },
@@ -54,7 +29,7 @@ const server = record(
     clientId: text("careledger's client id at the server, sent with HTTP Basic"),
     clientSecret: text('The secret for clientId'),
     bearerToken: text('A fixed token to call the server with'),
-    apiKey: { description: 'A key to call a Nuts node that is protected with token_v2', ...apiKey },
+    apiKey,
     tokenEndpoint: text('Where clients get tokens, for smart-configuration. For nuts-v2 it follows from the issuer'),
   },
   ['kind', 'url', 'issuer'],
@@ -93,29 +68,33 @@ const client = record(
   ['id'],
 );
 
-export const authSchema = section('Who may call, and as what', {
-  introspection: list('The authorization servers whose tokens are accepted', server),
+/** Describes each member of `AuthSettings`. */
+export const authSchema = section({
+  introspection: listOf('The authorization servers whose tokens are accepted', server),
   builtIn: flag('Keep the built-in issuer on although `introspection` names a server'),
-  roles: list("From the claims of those servers' tokens to a role. A token must match exactly one", roleMapping),
-  claims: section('The claims that describe a user in the audit trail', {
-    name: { ...list('The first of these that a token has is the name'), default: ['name', 'employee_name'] },
-    assuranceLevel: text('Holds low, substantial or high', { default: 'assurance_level' }),
+  roles: listOf("From the claims of those servers' tokens to a role. A token must match exactly one", roleMapping),
+  claims: section({
+    name: {
+      ...list("The first of these claims that a token has is the user's name in the audit trail"),
+      default: ['name', 'employee_name'],
+    },
+    assuranceLevel: text('The claim that holds low, substantial or high', { default: 'assurance_level' }),
   }),
-  clients: list('The clients of the built-in issuer', client),
+  clients: listOf('The clients of the built-in issuer', client),
   tokenLifetime: duration('How long a token from /oauth2/token lasts', '15m'),
-  operators: section('Operators, who sign their own tokens (Nuts token_v2) and are `admin`', {
-    authorizedKeys: text('An authorized_keys file with their public keys'),
+  operators: section({
+    authorizedKeys: text('An authorized_keys file of operators, who sign their own tokens and are `admin`'),
     audience: text('The `aud` that their tokens must have', { default: 'careledger' }),
   }),
   cacheFor: duration('How long an answer about a token is reused, and so how late a revocation can bite', '5s'),
   deadline: duration('How long to wait for an authorization server before answering 503', '3s'),
-  dpop: section('Proofs of possession that careledger checks itself', {
-    maxAge: duration('How old a proof may be', '2m'),
+  dpop: section({
+    maxAge: duration('How old a DPoP proof may be', '2m'),
     ignoreSchemeAndPort: flag("Compare a proof's URL as loosely as a Nuts node does"),
   }),
   policy: text('A policy file to use instead of conformance/policies/care-network.yaml'),
-  rateLimit: section('Limits for each server process. Past one, the answer is 429', {
-    caller: rate('Requests by one caller. The default leaves room for a bulk load', 600_000, '1m'),
+  rateLimit: section({
+    caller: rate('Requests by one caller to one process. The default leaves room for a bulk load', 600_000, '1m'),
     failures: rate('Failed authentications from one address; all addresses together get ten times this', 600, '5m'),
   }),
 });
