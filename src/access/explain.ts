@@ -1,4 +1,4 @@
-import { referenceTo, type ResourceKey } from '../fhir/reference.js';
+import { referenceTo, type Target } from '../fhir/reference.js';
 import { allOf, not, type Filter } from '../search/query.js';
 import type { Store } from '../store/store.js';
 import type { Policy } from './policy/policy.js';
@@ -22,14 +22,17 @@ interface Setting {
 type Passes = (filter: Filter) => Promise<boolean>;
 
 /** Why a caller can or cannot read a resource. It asks the store about the same filters that requests use. */
-export async function explain(principal: Principal, key: ResourceKey, setting: Setting): Promise<Explanation> {
+export async function explain(principal: Principal, key: Target, setting: Setting): Promise<Explanation> {
   const { policy, store, baseUrl } = setting;
   const view = await new Views(policy, store, baseUrl).of(principal);
   const passes: Passes = async (filter) => (await store.current(key, filter)) !== undefined;
 
   if (!(await store.current(key))) return no(`${referenceTo(key)} does not exist`);
   const obstacle =
-    faultWith(principal, view) ?? roleObstacle(view, key.type) ?? (await labelObstacle(view, policy, passes));
+    faultWith(principal, view) ??
+    roleObstacle(view, key) ??
+    (await labelObstacle(view, policy, passes)) ??
+    (await versionObstacle(view, key, store));
   if (obstacle !== undefined) return no(obstacle);
 
   const rules = rulesFor(key.type, view.role.reads);
@@ -50,9 +53,9 @@ function no(...reasons: string[]): Explanation {
   return { readable: false, reasons };
 }
 
-function roleObstacle({ role, network, isActive }: View, type: string): string | undefined {
+function roleObstacle({ role, network, isActive }: View, { type, version }: Target): string | undefined {
   if (!isActive) return `${network.records.join(', ')} is not active, or is outside its period`;
-  if (role.may('read', type)) return undefined;
+  if (role.may(version === undefined ? 'read' : 'vread', type)) return undefined;
   return `The role ${role.name} may not read ${type}${role.may('vread', type) ? ', except by version' : ''}`;
 }
 
@@ -61,6 +64,14 @@ async function labelObstacle({ role }: View, { labels }: Policy, passes: Passes)
   for (const [name, label] of labels) if (await passes(allOf([label, not(role.cleared)]))) carried.push(name);
   if (carried.length === 0) return undefined;
   return `It has the security label ${carried.join(' and ')}, for which the role ${role.name} is not cleared`;
+}
+
+async function versionObstacle({ role }: View, { version, ...key }: Target, store: Store): Promise<string | undefined> {
+  if (version === undefined) return undefined;
+  const found = /^\d{1,15}$/.test(version) ? await store.version({ ...key, number: Number(version) }) : undefined;
+  if (!found) return `${referenceTo(key)} has no version ${version}`;
+  if (!role.withholds?.(found)) return undefined;
+  return `That version has a security label for which the role ${role.name} is not cleared`;
 }
 
 async function matchingOf(rules: Rule[], view: View, passes: Passes): Promise<Rule[]> {

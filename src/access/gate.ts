@@ -1,5 +1,6 @@
 import type { SearchParameters } from '../search/parameters.js';
 import type { Store } from '../store/store.js';
+import { actionOf } from './action.js';
 import { credentialsOf, provePossession, type Arrival } from './authenticate.js';
 import type { Caller, Identity } from './caller.js';
 import { Denied, tooMany } from './denied.js';
@@ -51,9 +52,10 @@ export async function openGate({ settings, baseUrl, store, parameters, builtIn }
       const view = await views.of(principal);
       identity = identityOf(principal, view);
       const byRole = roleCaller(principal, view, baseUrl, emergencyIn(arrival.headers));
-      const setting = { parameters, cleared: view.role.cleared };
-      const caller = permits.length > 0 && view.isActive ? permitted(byRole, permits, arrival, setting) : byRole;
-      return scoped(caller, arrival.method, parameters);
+      const action = actionOf(arrival, baseUrl);
+      const setting = { store, parameters, cleared: view.role.cleared };
+      const caller = permits.length > 0 && view.isActive ? permitted(byRole, permits, action, setting) : byRole;
+      return scoped(caller, action, setting);
     } catch (error) {
       throw error instanceof Denied ? error.with({ identity }) : error;
     }
@@ -77,7 +79,7 @@ export async function openGate({ settings, baseUrl, store, parameters, builtIn }
     },
 
     async callerFor(principal) {
-      return scoped(roleCaller(principal, await views.of(principal), baseUrl), 'GET', parameters);
+      return scoped(roleCaller(principal, await views.of(principal), baseUrl), 'search', { store, parameters });
     },
   };
 }

@@ -1,7 +1,7 @@
 import { Router, type Request } from 'express';
 import type { Arrival } from '../access/authenticate.js';
 import type { Caller } from '../access/caller.js';
-import { Denied } from '../access/denied.js';
+import { Denied, forbidden } from '../access/denied.js';
 import { traceOf } from '../audit/trace.js';
 import type { Api } from './exchange.js';
 
@@ -19,6 +19,7 @@ export function authCheckRoutes({ gate, tally, services: { baseUrl, trail } }: A
     response.set('Cache-Control', 'no-store');
     try {
       const caller = await gate.admit(arrival);
+      if (caller.lapsed) throw forbidden("The user's own record is not active").with({ identity: caller.identity });
       await trail.record({ ...origin, identity: caller.identity }, [{ interaction: 'operation', status: 200, query }]);
       response.set(headersFor(caller)).end();
     } catch (error) {
@@ -33,10 +34,16 @@ export function authCheckRoutes({ gate, tally, services: { baseUrl, trail } }: A
 
 /** The request that the proxy asks about. Its host is always the public one, whatever the headers say. */
 function originalOf(request: Request, baseUrl: string): Arrival {
-  const method = request.get('X-Forwarded-Method') ?? request.get('X-Original-Method') ?? request.method;
-  const target = request.get('X-Forwarded-Uri') ?? request.get('X-Original-URI') ?? PATH;
+  const method = forwarded(request, 'Method') ?? request.method;
+  const target = forwarded(request, 'Uri') ?? PATH;
   const path = target.startsWith('/') ? target.replace(/\?.*/s, '') : PATH;
   return { method, url: new URL(baseUrl).origin + path, headers: request.headers, address: request.ip ?? '' };
+}
+
+/** A proxy sets one of two names, and passes on the other from its client. So if they differ, neither is believed. */
+function forwarded(request: Request, name: string): string | undefined {
+  const [one, other] = [request.get(`X-Forwarded-${name}`), request.get(`X-Original-${name}`)];
+  return one === undefined || other === undefined || one === other ? (one ?? other) : undefined;
 }
 
 /** All are always sent, so that a proxy which copies them overwrites any that the client made up. */

@@ -1,4 +1,5 @@
 import type { Caller } from '../access/caller.js';
+import { pageWithout } from '../access/withheld.js';
 import { referenceTo, type ResourceKey, type Target } from '../fhir/reference.js';
 import { EVERYTHING, NOTHING, restrict, type Query } from '../search/query.js';
 import type { Commit, Guard, HistoryQuery, Page, Paging, Store, Version, Write } from '../store/store.js';
@@ -38,7 +39,7 @@ export class Records {
     const current = await this.current({ type, id });
     if (!current || version === undefined || version === String(current.number)) return current;
     const past = /^[1-9]\d{0,14}$/.test(version) ? await this.store.version({ type, id, number: +version }) : undefined;
-    return past && this.shown(past);
+    return past && !this.caller.withholds?.(past) ? this.shown(past) : undefined;
   }
 
   /** Whether a write may refer to this. A policy can allow that for a little more than it lets the caller read. */
@@ -49,7 +50,9 @@ export class Records {
 
   async history(query: Omit<HistoryQuery, 'visible'>, paging: Paging): Promise<Page> {
     const visible = async (type: string) => (this.caller.may('history', type) ? this.caller.visible(type) : NOTHING);
-    return this.shownPage(await this.store.history({ ...query, visible }, paging));
+    const fetch = (part: Paging) => this.store.history({ ...query, visible }, part);
+    const { withholds } = this.caller;
+    return this.shownPage(await (withholds ? pageWithout(withholds, fetch, paging) : fetch(paging)));
   }
 
   async search(query: Query, paging: Paging): Promise<Page> {

@@ -55,6 +55,36 @@ describe('SMART scopes', () => {
     await client.put('/Observation/other', observation({ id: 'other', ...lab })).expect(404);
   });
 
+  test.each([
+    ['/Patient/p/_history', 200, 403],
+    ['/Patient/_history', 403, 200],
+    ['/_history', 403, 200],
+    ['/Patient/p/$everything', 403, 200],
+    ['/$export', 403, 202],
+    ['/AuditEvent/$activity?edges=2000,2999', 403, 200],
+  ])('%s gives %i to a scope that reads and %i to one that searches', async (path, reading, searching) => {
+    await within('system/*.r').get(path).expect(reading);
+    await within('system/*.s').get(path).expect(searching);
+  });
+
+  test('a wide permission does not widen a narrow one', async () => {
+    const client = within('system/Observation.r system/Observation.us?category=laboratory');
+    await client.get('/Observation/other').expect(200);
+    expect(idsOf(await client.find('/Observation'))).toEqual(['lab']);
+    await client.put('/Observation/other', observation({ id: 'other', ...lab })).expect(403);
+    await client.put('/Observation/lab', observation({ id: 'lab', ...lab })).expect(200);
+  });
+
+  test.each([
+    ['system/*.cruds', 200, 200],
+    ['system/AuditEvent.rs system/Patient.cruds', 200, 403],
+    ['system/*.cruds?_tag=mine', 403, 403],
+  ])('an admin with %s gets %i for $verify and %i for $expunge', async (scope, verify, expunge) => {
+    const admin = await server.as({ role: 'admin', scopes: scope.split(' ') });
+    await admin.get('/AuditEvent/$verify').expect(verify);
+    await admin.post('/Patient/q/$expunge?dryRun=true').expect(expunge);
+  });
+
   test.each(['colour=red', 'subject:Patient._id=p'])('the query %s grants nothing', async (query) => {
     expect(await within(`system/Observation.rs?${query}`).find('/Observation')).toEqual([]);
   });

@@ -23,6 +23,21 @@ describe('/auth/check', () => {
     expect(decodeURIComponent(headers['x-auth-name'])).toBe('Zoë 100%\r\nX-Auth-Role: admin');
   });
 
+  test('refuses a person whose own record is no longer active', async () => {
+    await server.system.save(practitioner('gone', { active: false }));
+    const { token } = await server.as({ user: 'Practitioner/gone' });
+    const { headers } = await check({ Authorization: `Bearer ${token}` }).expect(403);
+    expect(headers['x-auth-user']).toBeUndefined();
+  });
+
+  test("a client's own X-Forwarded-Uri does not overrule a proxy's X-Original-URI", async () => {
+    const key = await proofKey();
+    const token = server.node.issue({ ...SYSTEM, cnf: { jkt: key.jkt } });
+    const proved = { Authorization: `DPoP ${token}`, DPoP: await key.prove('GET', `${server.origin}/open`, token) };
+    await check({ ...proved, 'X-Original-URI': '/closed', 'X-Forwarded-Uri': '/open' }).expect(401);
+    await check({ ...proved, 'X-Original-URI': '/open' }).expect(200);
+  });
+
   test('refuses with a challenge, and audits the path without its query', async () => {
     const { headers } = await check({ Authorization: 'Bearer bad', 'X-Forwarded-Uri': '/reports?key=1' }).expect(401);
     expect(headers['www-authenticate']).toContain('invalid_token');

@@ -1,11 +1,11 @@
-import { dateRange } from '../../fhir/date.js';
 import { asObject, asString, isObject, objectsIn, type Json, type JsonObject } from '../../fhir/json/value.js';
+import { boundsOf } from '../../fhir/period.js';
 import { localTarget, referenceTo } from '../../fhir/reference.js';
 import { named } from '../../search/links.js';
 import { allOf, EVERYTHING, oneOf, withId, withValue, type Filter } from '../../search/query.js';
+import { allMatches } from '../../store/matches.js';
 import type { Store } from '../../store/store.js';
 import type { Person } from '../principal.js';
-import { allMatches } from './matches.js';
 
 export const NETWORK_SETS = [
   'me',
@@ -128,9 +128,7 @@ class Walk {
   }
 
   private holdsNow(period: Json | undefined): boolean {
-    const { start, end } = asObject(period) ?? {};
-    const from = typeof start === 'string' ? (dateRange(start)?.start ?? Infinity) : -Infinity;
-    const until = typeof end === 'string' ? (dateRange(end)?.end ?? -Infinity) : Infinity;
+    const { from, until } = boundsOf(period);
     this.validUntil = Math.min(this.validUntil, ...[from, until].filter((time) => time > this.now));
     return from <= this.now && this.now < until;
   }

@@ -4,6 +4,7 @@ import { parseFilter } from '../../search/parse.js';
 import type { Filter } from '../../search/query.js';
 import type { AuthSettings } from '../settings.js';
 import { readPolicyFile, type PolicyFile } from './file.js';
+import { hasLabel } from './labels.js';
 import { compileRole, within, type Role } from './role.js';
 
 const SHIPPED = fileURLToPath(new URL('../../../conformance/policies/care-network.yaml', import.meta.url));
@@ -28,10 +29,7 @@ export async function loadPolicy(settings: AuthSettings, parameters: SearchParam
 }
 
 function compilePolicy({ restricted, active, roles }: PolicyFile, parameters: SearchParameters): Policy {
-  // Every type has _security, so any will do to parse it.
-  const labels = compileEach('restricted', restricted, (_, token) =>
-    parseFilter('Basic', [['_security', token]], parameters),
-  );
+  const labels = compileEach('restricted', restricted, (_, token) => hasLabel(token, parameters));
   return {
     labels,
     active: compileEach('active', active, (type, query) =>

@@ -17,12 +17,18 @@ export function roleCaller(principal: Principal, view: View, baseUrl: string, em
     throw forbidden(`The role ${role.name} may not break the glass; leave out the Break-The-Glass header`);
   }
   return {
-    identity: { ...identityOf(principal, view), emergency },
+    identity: { emergency, ...identityOf(principal, view) },
     principal,
+    lapsed: !view.isActive,
     may: (action, type) => role.may(action, type),
     visible: (type) => view.filter(type, emergency === undefined ? undefined : 'emergency'),
+    withholds: role.withholds,
     nameable: (type) => view.filter(type, 'names'),
-    mayWrite: (write, together = []) => new WriteCheck(view, baseUrl, together).allows(write),
+    async mayWrite(write, together = []) {
+      // A write may refer to what its request sees, which would then be anything.
+      if (emergency !== undefined) throw forbidden('Breaking the glass is for reading; write without the header');
+      return new WriteCheck(view, baseUrl, together).allows(write);
+    },
   };
 }
 

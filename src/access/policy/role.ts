@@ -1,8 +1,9 @@
 import { compile, type CompiledPath } from '../../fhir/fhirpath/compile.js';
 import type { SearchParameters } from '../../search/parameters.js';
 import { allOf, not, type Filter } from '../../search/query.js';
-import type { Action } from '../caller.js';
+import type { Action, Caller } from '../caller.js';
 import type { RoleEntry, WriteEntry } from './file.js';
+import { withholding } from './labels.js';
 import { NETWORK_SETS } from './network.js';
 import { joinedTypes, parseTemplate, setsIn, type Template } from './template.js';
 
@@ -22,7 +23,7 @@ export interface Limit {
   required: boolean;
 }
 
-export interface Role extends Pick<RoleEntry, 'person' | 'assuranceLevel'> {
+export interface Role extends Pick<RoleEntry, 'person' | 'assuranceLevel'>, Pick<Caller, 'withholds'> {
   name: string;
   /** Has none of the labels that this role is not cleared for. */
   cleared: Filter;
@@ -56,12 +57,14 @@ export function compileRole(
   );
   const used = [...reads, ...names, ...emergency, ...writes, ...writes.flatMap(({ limits }) => limits)];
   const typeSets = used.flatMap(({ sets }) => sets).filter((set) => resourceTypes.has(set));
+  const cleared = allOf([...labels].filter(([label]) => !clearance.includes(label)).map(([, filter]) => not(filter)));
 
   return {
     name,
     person,
     assuranceLevel,
-    cleared: allOf([...labels].filter(([label]) => !clearance.includes(label)).map(([, filter]) => not(filter))),
+    cleared,
+    withholds: withholding(cleared, parameters),
     reads,
     names,
     emergency,

@@ -1,7 +1,7 @@
 import { referenceTo } from '../../fhir/reference.js';
 import { allOf, anyOf, NOTHING, type Filter } from '../../search/query.js';
+import { allMatches } from '../../store/matches.js';
 import type { Store } from '../../store/store.js';
-import { allMatches } from './matches.js';
 import type { Network } from './network.js';
 import { isTypeSet, rulesFor, type Role, type Rule } from './role.js';
 import { fill, type Sets } from './template.js';

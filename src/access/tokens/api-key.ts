@@ -33,7 +33,7 @@ async function readKey(file: string): Promise<KeyObject> {
   try {
     return createPrivateKey(await readFile(file));
   } catch (cause) {
-    const fix = `make one with "openssl genpkey -algorithm ed25519 -out ${file}"`;
+    const fix = `make one with "openssl ecparam -name prime256v1 -genkey -noout -out ${file}"`;
     throw new Error(`apiKey.file ${file} is not a readable, unencrypted PEM private key; ${fix}`, { cause });
   }
 }

@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { spawnServer } from '../../support/process.js';
 import { bundle, entry, observation, urn } from '../../support/resources.js';
-import { idsOf, startServer, useServer } from '../../support/server.js';
+import { idsOf, useServer } from '../../support/server.js';
 import { sqlite, stores } from '../../support/stores.js';
 import { eventOf } from '../guarded.js';
 import { carer, keyOf, labelled, message, onBehalfOf, patient, practitioner, receipt } from '../network.js';
@@ -152,8 +152,9 @@ describe('roles and labels', () => {
     const [anna, cees] = await Promise.all([ANNA, CEES].map((user) => server.as({ user })));
     await anna.get(`/${QUIN}`).set('Break-The-Glass', '').expect(403);
     await cees.get(`/${QUIN}`).set('Break-The-Glass', 'Curious').expect(403);
-    const intrusion = message(undefined, ANNA, ['CommunicationRequest/on-quin']);
-    await anna.post('/Communication', intrusion).set('Break-The-Glass', 'Urgent').expect(403);
+    for (const write of [message(undefined, ANNA, ['CommunicationRequest/on-quin']), thread(undefined, ANNA, [OTTO])]) {
+      await anna.post(`/${write.resourceType}`, write).set('Break-The-Glass', 'Urgent').expect(403);
+    }
   });
 
   test('a label hides the earlier versions too, also behind broken glass, but not from a system', async () => {
@@ -168,10 +169,10 @@ describe('roles and labels', () => {
 describe.each(stores)('losing access, on $name', (store) => {
   const server = useNetwork(store);
   const ended = { period: { end: '2020-01-01' } };
+  const secondProcess = () => spawnServer({ data: server.settings.data, url: server.settings.store });
 
   test('each change that another process makes bites at the next request', async () => {
-    const other = await startServer({ data: server.settings.data }, { store: server.settings.store });
-    onTestFinished(other.close);
+    const other = await secondProcess();
     await server.system.save(message('hello', CEES, ['CommunicationRequest/on-pia']));
     const anna = await server.as({ user: ANNA });
     const changes = [
@@ -190,12 +191,22 @@ describe.each(stores)('losing access, on $name', (store) => {
     }
   });
 
+  test('an erasure by another process ends what came through the erased team', async () => {
+    const other = await secondProcess();
+    await saveAll(server.system, [patient('rik'), team('for-rik', 'Patient/rik', [ANNA, OTTO])]);
+    const anna = await server.as({ user: ANNA });
+    await anna.get(`/${OTTO}`).expect(200);
+    await other.admin.post('/Patient/rik/$expunge').expect(200);
+    await anna.get(`/${OTTO}`).expect(404);
+  });
+
   test('a participation ends at its time, without any write', async () => {
-    const end = Date.now() + 1500;
+    const end = Date.now() + 600_000;
     const otto = await server.as({ user: OTTO });
     await server.system.save(team('cover', PIA, [{ member: to(OTTO), period: { end: new Date(end).toISOString() } }]));
     await otto.get(`/${PIA}`).expect(200);
-    await sleep(end - Date.now() + 10);
+    vi.useFakeTimers({ toFake: ['Date'], now: end + 1, shouldAdvanceTime: true });
+    onTestFinished(() => void vi.useRealTimers());
     await otto.get(`/${PIA}`).expect(404);
   });
 });

@@ -4,7 +4,7 @@ import { keyOf } from '../network.js';
 /** The references in an element, whether it is absent, single or repeating. */
 export const targets = (element) => [element ?? []].flat().map(({ reference }) => reference);
 
-const isOpen = ({ meta }) => !meta?.security?.some(({ code }) => code === 'R' || code === 'V');
+export const isOpen = ({ meta }) => !meta?.security?.some(({ code }) => code === 'R' || code === 'V');
 
 function holds({ start = '0000', end = '9999' } = {}) {
   const today = new Date().toISOString();

@@ -4,7 +4,7 @@ import { bundle, entry } from '../../support/resources.js';
 import { nextOf, resourcesIn, useServer } from '../../support/server.js';
 import { stores } from '../../support/stores.js';
 import { keyOf, message, saveAll, thread, to } from '../network.js';
-import { expectationFor, targets } from './model.js';
+import { expectationFor, isOpen, targets } from './model.js';
 import { FAMILIES, networks, PEOPLE } from './networks.js';
 
 // For a longer run: NETWORKS=50 SEED=7 npx vitest run test/access/proof
@@ -30,8 +30,8 @@ const LINKS = [
 const keysOf = (resources) => resources.map(keyOf).sort();
 const typeOf = (key) => key.split('/')[0];
 
-/** One person's requests, each compared with what the model says. `world` is every stored resource by key. */
-function examiner(me, client, world) {
+/** One person's requests, each compared with what the model says. By key, `world` is every resource and `firsts` its first version. */
+function examiner(me, client, world, firsts) {
   const { sees, mayName, isActive } = expectationFor(me, world);
   const keys = [...world.keys()];
   const seen = (type?) =>
@@ -72,7 +72,8 @@ function examiner(me, client, world) {
       // Each resource by one of the routes, and by another for the next person. `bundles` reads them all.
       for (const [turn, suffix] of READ_ROUTES.entries()) {
         const share = keys.filter((_key, at) => (at + PEOPLE.indexOf(me)) % READ_ROUTES.length === turn);
-        await expectHiddenLikeMissing(share, sees, (key) => client.get(`/${key}${suffix}`));
+        const isKnown = (key) => sees(key) && (suffix !== '/_history/1' || isOpen(firsts.get(key) ?? {}));
+        await expectHiddenLikeMissing(share, isKnown, (key) => client.get(`/${key}${suffix}`));
       }
     },
 
@@ -92,7 +93,17 @@ function examiner(me, client, world) {
         ...new Set(keysOf(versions.filter(({ resourceType }) => TYPES.includes(resourceType)))),
       ];
       expect(distinct(await all('/CareTeam/_history?_count=9')), me).toEqual(keysOf(seen('CareTeam')));
-      expect(distinct(await all('/_history?_count=1000')), me).toEqual(keysOf(seen()));
+      const versions = await all('/_history?_count=1000');
+      expect(distinct(versions), me).toEqual(keysOf(seen()));
+      expect(versions.filter(isOpen), me).toEqual(versions);
+    },
+
+    async bulkExport() {
+      const { headers } = await client.get(`/$export?_type=${TYPES}`).expect(202);
+      const { body } = await client.get(headers['content-location']).expect(200);
+      const files = await Promise.all(body.output.map(({ url }) => client.get(url).expect(200)));
+      const lines = files.flatMap(({ text }) => text.trimEnd().split('\n'));
+      expect(keysOf(lines.map((line) => JSON.parse(line))), `${me}: export`).toEqual(keysOf(seen()));
     },
 
     async joins() {
@@ -189,13 +200,15 @@ describe.each(stores)('on $name', (store) => {
     { timeout: numRuns * 60_000 },
     async () => {
       const world = new Map();
+      let firsts;
       const property = fc.asyncProperty(networks, async (resources) => {
         await saveAll(server.system, resources);
         for (const resource of resources) world.set(keyOf(resource), resource);
+        firsts ??= new Map(world);
         const systemLink = nextOf((await server.system.get('/Task?_count=1')).body);
 
         for (const me of PEOPLE) {
-          const { pagingLink, posts, ...checks } = examiner(me, await server.as({ user: me }), world);
+          const { pagingLink, posts, ...checks } = examiner(me, await server.as({ user: me }), world, firsts);
           await Promise.all([pagingLink(systemLink), ...Object.values(checks).map((check) => check())]);
           await posts();
         }

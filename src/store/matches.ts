@@ -1,5 +1,5 @@
-import { queryOf, NOTHING, type Filter, type Position } from '../../search/query.js';
-import type { Store, Version } from '../../store/store.js';
+import { queryOf, NOTHING, type Filter, type Position } from '../search/query.js';
+import type { Store, Version } from './store.js';
 
 const PAGE_SIZE = 1000;
 
