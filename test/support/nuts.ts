@@ -63,18 +63,28 @@ export class NutsNode {
   private async answer(request: IncomingMessage, response: ServerResponse) {
     const { url = '', headers } = request;
     const body = await text(request);
-    const send = (status: number, reply: Claims | string) =>
-      response.writeHead(status).end(typeof reply === 'string' ? reply : JSON.stringify(reply));
+    const send = (status: number, reply: Claims) => {
+      const type = status === 200 ? 'application/json' : 'application/problem+json';
+      response.writeHead(status, { 'Content-Type': type }).end(JSON.stringify(reply));
+    };
 
     this.asked.push(url);
     if (this.misbehave) return this.misbehave(response);
-    if (!(await this.admits(url, headers.authorization))) return send(401, 'Unauthorized');
+    if (!(await this.admits(url, headers.authorization))) {
+      return response.writeHead(401, { 'Content-Type': 'text/plain; charset=UTF-8' }).end('Unauthorized');
+    }
     if (url === '/internal/auth/v2/dpop/validate') return send(200, await this.validate(JSON.parse(body)));
 
     const api =
       url === '/introspect' ? 'rfc7662' : /^\/internal\/auth\/(v[12])\/accesstoken\/introspect$/.exec(url)?.[1];
     if (!api) return send(404, { status: 404 });
-    if (headers['content-type'] !== FORM) return send(415, { status: 415 });
+    if (headers['content-type'] !== FORM) {
+      return send(415, {
+        detail: `Content-Type MUST be set to ${FORM}`,
+        status: 415,
+        title: 'IntrospectAccessToken failed',
+      });
+    }
     const known = this.tokens.get(new URLSearchParams(body).get('token') ?? '');
     const active = known?.api === api && !(Number(known.claims.exp) <= now());
     return send(200, active ? { active, ...known.claims } : { active });
