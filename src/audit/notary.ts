@@ -1,4 +1,5 @@
 import type { KeyObject } from 'node:crypto';
+import type { SearchParameters } from '../search/parameters.js';
 import type { StoreSettings } from '../store/open.js';
 import type { Store } from '../store/store.js';
 import { Keyring } from './seal/keyring.js';
@@ -13,6 +14,8 @@ export interface Evidence {
   /** The only keys that may have signed. Without them, those that the data folder trusts. */
   keys?: readonly KeyObject[];
   anchors?: readonly Anchor[];
+  /** To check the events' search index by. Needless when that has only just been derived. */
+  parameters?: SearchParameters;
 }
 
 /** A store's trail, together with what a data folder keeps to sign it and to check it. */
@@ -38,15 +41,12 @@ export class Notary {
     return token === undefined ? undefined : readCheckpoint(token);
   }
 
-  async verify({ keys, anchors = [] }: Evidence = {}): Promise<Verdict> {
+  async verify({ keys, anchors = [], parameters }: Evidence = {}): Promise<Verdict> {
     const seen = await this.witness.seen();
     // Processes with other data folders may share a store that has a URL. The witness keeps them from changing the past.
     const shared = this.place.url !== undefined;
     const trust = { keys: async () => keys ?? this.keyring.trusted(), othersMaySeal: shared && !keys };
-    return verifyTrail(
-      this.store,
-      trust,
-      seen ? [...anchors, { checkpoint: seen, source: this.witness.file }] : anchors,
-    );
+    const witnessed = seen ? [{ checkpoint: seen, source: this.witness.file }] : [];
+    return verifyTrail(this.store, trust, [...anchors, ...witnessed], parameters);
   }
 }

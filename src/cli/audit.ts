@@ -1,6 +1,8 @@
 import { Command } from 'commander';
 import type { Notary } from '../audit/notary.js';
 import type { Verdict } from '../audit/verify/verify.js';
+import type { SearchParameters } from '../search/parameters.js';
+import type { Settings } from '../settings/schema.js';
 import { checkExists } from './place.js';
 import { repeatable, settingsOf, withSettings } from './settings.js';
 
@@ -40,7 +42,15 @@ async function verify(options: { key?: string[]; checkpoint?: string[] }, comman
   const anchors = await Promise.all(
     (options.checkpoint ?? []).map(async (source) => ({ source, checkpoint: await readCheckpointFile(source) })),
   );
-  reportVerdict(await withNotary(command, (notary) => notary.verify({ keys, anchors })));
+  const parameters = await parametersOf(await settingsOf(command));
+  reportVerdict(await withNotary(command, (notary) => notary.verify({ keys, anchors, parameters })));
+}
+
+async function parametersOf(settings: Settings): Promise<SearchParameters> {
+  const { loadDefinitions } = await import('../definitions/load.js');
+  const { SearchParameters } = await import('../search/parameters.js');
+  const { baseUrlOf } = await import('../settings/check.js');
+  return new SearchParameters(await loadDefinitions({ igs: settings.ig }), baseUrlOf(settings));
 }
 
 export function reportVerdict(verdict: Verdict): void {

@@ -22,6 +22,8 @@ export interface Listed {
   reference: string;
   key: VersionKey;
   batch?: string;
+  /** Of an AuditEvent only: what searches go by. */
+  index?: { values: string; hasKey: (key: string) => boolean };
 }
 
 /** A sealed batch from another store, with those of its versions that have not been erased. */

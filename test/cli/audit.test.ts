@@ -79,7 +79,7 @@ describe.each(stores)('on $name', ({ fresh }) => {
     await before.system.save(observation({ subject: ref(patient({ id: 'p' })) }));
     const expected = await Promise.all(searches.map(before.system.find));
     await before.close();
-    expect(expected.map(({ length }) => length)).toEqual([1, 0, 1, 1]);
+    expect(expected.map(({ length }) => length)).toEqual([1, 0, 1, 2]);
 
     const raw = rawOf(place);
     await raw.remove('current', { type: 'Observation' });

@@ -1,18 +1,21 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { versionReference } from '../../fhir/reference.js';
+import type { SearchParameters } from '../../search/parameters.js';
 import { isRemoval, itemsIn } from '../../store/batch.js';
 import type { Batches, Listed } from '../../store/batches.js';
 import type { Store } from '../../store/store.js';
 import { Fault, nameOf } from './fault.js';
+import { checkFindable } from './findable.js';
 
 /** Texts are read to see that they exist, and can be large. */
 const VERSIONS_AT_ONCE = 50;
 
 /** Looks the other way, from the rows to the trail, for what was put in without a commit. */
-export async function checkForStrays(store: Store): Promise<void> {
+export async function checkForStrays(store: Store, parameters?: SearchParameters): Promise<void> {
   for (const shelf of ['audit', 'versions', 'current'] as const) {
     for await (const rows of store.batches.list(shelf)) {
       await (shelf === 'current' ? checkCurrent(store, rows) : checkListed(store.batches, rows));
+      if (shelf === 'audit' && parameters) await checkFindable(store.batches, rows, parameters);
       await nextTurn();
     }
   }

@@ -1,3 +1,4 @@
+import type { SearchParameters } from '../../search/parameters.js';
 import type { Store } from '../../store/store.js';
 import type { Checkpoint } from '../seal/tokens.js';
 import { openBatches, sealedAfter, unsealed } from '../walk.js';
@@ -20,8 +21,13 @@ export interface Verdict {
   unknownKeys: string[];
 }
 
-/** Reads everything once, and writes nothing. The anchors must have been taken before the call. */
-export async function verifyTrail(store: Store, trust: Trust, anchors: readonly Anchor[]): Promise<Verdict> {
+/** Writes nothing. The anchors must have been taken before the call. */
+export async function verifyTrail(
+  store: Store,
+  trust: Trust,
+  anchors: readonly Anchor[],
+  parameters?: SearchParameters,
+): Promise<Verdict> {
   const signers = new Signers(trust);
   const chain = new Chain(signers, anchors);
   const contents = new Contents(store, signers);
@@ -29,7 +35,7 @@ export async function verifyTrail(store: Store, trust: Trust, anchors: readonly 
   try {
     await checkSealed(store, chain, contents);
     await checkUnsealed(store, contents);
-    await checkForStrays(store);
+    await checkForStrays(store, parameters);
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
     fault = error.message;

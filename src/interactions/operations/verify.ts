@@ -10,8 +10,8 @@ export const verify: Operation = {
   type: 'AuditEvent',
   levels: ['type'],
 
-  async run({ notary }) {
-    const verdict = await notary.verify();
+  async run({ notary, parameters }) {
+    const verdict = await notary.verify({ parameters });
     return answer([
       { name: 'intact', valueBoolean: verdict.fault === undefined },
       ...(verdict.fault === undefined ? [] : [{ name: 'fault', valueString: verdict.fault }]),

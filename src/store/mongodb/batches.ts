@@ -7,6 +7,8 @@ import { BY_ID, isDuplicate, isEvent, type BatchDocument, type Collections } fro
 import { versionOf } from './reader.js';
 import { timed } from './timeout.js';
 
+type ListedDocument = VersionKey & { _id: string; batch?: string; values?: string; keys?: unknown };
+
 const LIST_SIZE = 500;
 
 export function mongoBatches(collections: Collections): BatchTable {
@@ -85,16 +87,16 @@ async function stored({ audit, versions }: Collections, keys: readonly VersionKe
 }
 
 async function* list(collections: Collections, shelf: Shelf): AsyncIterable<Listed[]> {
-  const projection = { type: 1, id: 1, number: 1, batch: 1 };
+  const projection = { type: 1, id: 1, number: 1, batch: 1, ...(shelf === 'audit' && { values: 1, keys: 1 }) };
   let rows: Listed[] = [];
-  for await (const { _id, type, id, number, batch } of collections[shelf].find(
-    {},
-    { projection, batchSize: LIST_SIZE },
-  )) {
+  const cursor = collections[shelf].find({}, { batchSize: LIST_SIZE }).project<ListedDocument>(projection);
+  for await (const { _id, type, id, number, batch, values = '', keys } of cursor) {
+    const known = new Set(Array.isArray(keys) ? keys : []);
     rows.push({
       reference: shelf === 'versions' ? _id : `${_id}/_history/${number}`,
       key: { type, id, number },
       batch,
+      index: shelf === 'audit' ? { values, hasKey: (key) => known.has(key) } : undefined,
     });
     if (rows.length < LIST_SIZE) continue;
     yield rows;

@@ -10,6 +10,10 @@ import { AUDIT, tablesOf } from './schema.js';
 type BatchRow = Omit<Batch, 'warrant'> & { warrant: string | null };
 type SealedRow = BatchRow & Omit<Seal, 'checkpoint'> & { checkpoint: string | null };
 type StoredRow = StoredVersion & Omit<Stored, 'version' | 'position'> & { position: string | null };
+type ListedRow = VersionKey & { rowid: number; batch?: string; position?: string; values?: string };
+
+/** What each shelf has to list besides its key. */
+const LISTED = { audit: ', batch, position, "values"', versions: ', batch', current: '' };
 
 const LIST_SIZE = 500;
 
@@ -29,7 +33,7 @@ export class SqliteBatches implements BatchTable {
     this.sealedBatches = connection.statements<SealedRow>();
     this.removals = connection.statements<{ digest: string; batch: string }>();
     this.versions = connection.statements<StoredRow>();
-    this.rows = connection.statements<VersionKey & { rowid: number; batch: string | null }>();
+    this.rows = connection.statements<ListedRow>();
   }
 
   unsealed(limit: number, skip = 0): Batch[] {
@@ -82,17 +86,23 @@ export class SqliteBatches implements BatchTable {
 
   *list(shelf: Shelf): Iterable<Listed[]> {
     const sql = `
-      SELECT rowid, type, id, number, ${shelf === 'current' ? 'NULL AS' : ''} batch FROM ${shelf}
+      SELECT rowid, type, id, number ${LISTED[shelf]} FROM ${shelf}
       WHERE rowid > ? ORDER BY rowid LIMIT ${LIST_SIZE}`;
     for (let after: number | undefined = -Infinity; after !== undefined;) {
       const rows = this.rows(sql).all(after);
-      yield rows.map(({ rowid, batch, ...key }) => ({
+      yield rows.map(({ rowid, batch, position, values, ...key }) => ({
         reference: versionReference(key),
         key,
-        batch: batch ?? undefined,
+        batch,
+        index: values === undefined ? undefined : { values, hasKey: (text) => this.hasKey(key.type, text, position) },
       }));
       after = rows[LIST_SIZE - 1]?.rowid;
     }
+  }
+
+  private hasKey(type: string, key: string, position = ''): boolean {
+    const sql = `SELECT 1 FROM ${AUDIT.keys} WHERE type = ? AND key = ? AND position = ?`;
+    return this.rows(sql).get(type, key, position) !== undefined;
   }
 }
 

@@ -2,7 +2,10 @@ import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Keyring } from '../../../src/audit/seal/keyring.js';
 import { signWarrant } from '../../../src/audit/seal/tokens.js';
+import { traceOf } from '../../../src/audit/trace.js';
+import { Trail } from '../../../src/audit/trail.js';
 import { batchDocument } from '../../../src/store/mongodb/documents.js';
+import { parameters } from '../../search/fixtures.js';
 import { patient } from '../../store/fixtures.js';
 import { sqlite, stores } from '../../support/stores.js';
 import { event, notaryOf, record, smallTrail } from '../fixtures.js';
@@ -141,6 +144,37 @@ describe.each(stores)('on $name', ({ name, fresh }) => {
     await record(notary, [], event('e6'));
     await notary.seal();
     expect((await outsider.verify({ keys })).fault).toBeUndefined();
+  });
+
+  test.each([
+    [
+      'its values',
+      (raw, { id, values }) => raw.update('audit', { id }, { values: values.replace('Patient/p', 'Patient/q') }),
+    ],
+    [
+      'a mark as housekeeping',
+      (raw, { id, values }) =>
+        raw.update('audit', { id }, { values: `${values.slice(0, -1)},["housekeeping",[["true"]]]]` }),
+    ],
+    ['damaged values', (raw, { id }) => raw.update('audit', { id }, { values: '{' })],
+    [
+      'its keys',
+      (raw, { id, keys }) =>
+        keys
+          ? raw.update('audit', { id }, { keys: keys.filter((key) => key !== 'patient=Patient/p') })
+          : raw.remove('audit_keys', { key: 'patient=Patient/p' }),
+    ],
+  ])('verification names an event that is kept out of searches by %s', async (_how, hide) => {
+    const place = fresh();
+    const [notary, raw] = [await notaryOf(place), rawOf(place)];
+    const attempted = { type: 'Patient', id: 'p', patients: ['p'] };
+    await new Trail(notary.store, parameters, parameters.baseUrl).record({ trace: traceOf() }, [
+      { status: 401, attempted },
+    ]);
+    expect((await notary.verify({ parameters })).fault).toBeUndefined();
+    const [row] = await raw.find('audit');
+    await hide(raw, row);
+    expect((await notary.verify({ parameters })).fault).toMatch(`AuditEvent/${row.id} was changed in the search index`);
   });
 
   test('what is not sealed yet is no fault, but is checked', async () => {
