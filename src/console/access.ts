@@ -30,6 +30,8 @@ export interface Access {
   reason?: string;
   /** The reason given for breaking the glass. */
   emergency?: string;
+  /** On the record of an erasure: why, and how much went. */
+  erasure?: { reason?: string; counts: Map<string, number> };
   /** References. */
   patients: string[];
   items: Item[];
@@ -50,6 +52,7 @@ const OUTCOMES = new Map<Json | undefined, Access['outcome']>([
 export function accessOf(event: JsonObject): Access {
   const trace = objectsIn(event.extension).find(({ url }) => asString(url)?.endsWith('/ozo-trace-id'));
   const glass = objectsIn(event.purposeOfEvent).find(({ coding }) => hasCode(coding, 'BTG'));
+  const isPosted = !objectsIn(asObject(event.meta)?.tag).some(({ system }) => system === SERVER_TAG.system);
   return {
     id: asString(event.id) ?? '',
     recorded: asString(event.recorded) ?? '',
@@ -59,9 +62,10 @@ export function accessOf(event: JsonObject): Access {
     outcome: OUTCOMES.get(event.outcome) ?? 'unstated',
     reason: asString(event.outcomeDesc),
     emergency: glass && (asString(glass.text) ?? 'No reason given'),
+    erasure: hasCode(event.type, 'destroy') && !isPosted ? erasureIn(event) : undefined,
     ...subjectIn(objectsIn(event.entity)),
     traceId: asString(trace?.valueString),
-    isPosted: !objectsIn(asObject(event.meta)?.tag).some(({ system }) => system === SERVER_TAG.system),
+    isPosted,
     event,
   };
 }
@@ -81,6 +85,12 @@ function callerIn(agents: JsonObject[]) {
     client: agents.map(identifierOf).find((identifier) => identifier !== undefined),
     address: asString(asObject(requestor.network)?.address),
   };
+}
+
+function erasureIn({ purposeOfEvent, entity }: JsonObject): Access['erasure'] {
+  const details = objectsIn(objectsIn(entity)[0]?.detail);
+  const counts = new Map(details.map(({ type, valueString }) => [asString(type) ?? '', Number(valueString)]));
+  return { reason: asString(objectsIn(purposeOfEvent)[0]?.text), counts };
 }
 
 function subjectIn(entities: JsonObject[]) {

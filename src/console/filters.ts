@@ -28,7 +28,7 @@ export const ACTIONS = new Map<string, Choice>([
   ['R', { label: 'Read or search', criterion: ['action', 'R'] }],
   ['C', { label: 'Create', criterion: ['action', 'C'] }],
   ['U', { label: 'Update', criterion: ['action', 'U'] }],
-  ['D', { label: 'Delete', criterion: ['action', 'D'] }],
+  ['D', { label: 'Erase or delete', criterion: ['action', 'D'] }],
   ['E', { label: 'Operation', criterion: ['action', 'E'] }],
 ]);
 

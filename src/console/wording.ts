@@ -1,5 +1,5 @@
 import type { Access, Item } from './access.js';
-import { formatNumber } from './format.js';
+import { counted, formatNumber } from './format.js';
 
 const ANONYMOUS = 'urn:careledger:anonymous';
 
@@ -59,7 +59,8 @@ export const HOUSEKEEPING = 'auditors consulting the trail, and of the server ke
 
 /** Such as "Opened a thread". It has no ids and no search terms, so it tells nothing of another patient. */
 export function describeAccess(access: Access): string {
-  const { interaction, action, outcome, query, items } = access;
+  const { interaction, action, outcome, query, items, erasure } = access;
+  if (erasure) return 'Erased a patient’s record';
   const operation = interaction === 'operation' ? /(?:^|\/)(\$[\w-]+)(?:\?|$)/.exec(query ?? '')?.[1] : undefined;
   const [done, tried] = VERBS.get(interaction) ?? VERBS.get(action) ?? ['Ran', 'run'];
   const verb = outcome === 'refused' || outcome === 'failed' ? `Tried to ${tried}` : done;
@@ -70,13 +71,15 @@ export function describeAccess(access: Access): string {
   return `${verb} ${type === undefined ? 'records' : `${nounFor(type)}s`}`;
 }
 
-export function describeResults({ interaction, outcome, items }: Access): string | undefined {
+export function describeResults({ interaction, outcome, items, erasure }: Access): string | undefined {
+  if (erasure) return describeErasure(erasure.counts);
   if (interaction !== 'search' || outcome !== 'allowed') return undefined;
   return items.length === 0 ? 'Nothing returned' : `${formatNumber(items.length)} returned`;
 }
 
 /** The server answers 404 for what a caller may not see, so the trail's own words would mislead. */
-export function describeReason({ reason }: Access): string | undefined {
+export function describeReason({ reason, erasure }: Access): string | undefined {
+  if (erasure) return undefined;
   return reason === '404: not-found' ? 'Not theirs to see, or not there (404)' : reason;
 }
 
@@ -87,6 +90,12 @@ export function describeRole(role: string): string {
 
 export function describeSystem(identifier: string): string {
   return identifier === ANONYMOUS || identifier === '' ? 'Unknown caller' : identifier;
+}
+
+function describeErasure(counts: Map<string, number>): string {
+  const of = (name: string, noun: string) => counted(counts.get(name) ?? 0, noun);
+  const removed = `${of('resources', 'record')}, ${of('versions', 'version')} and ${of('eventsRemoved', 'event')}`;
+  return `${removed} removed; ${of('eventsRewritten', 'event')} edited`;
 }
 
 function describeItems(items: Item[]): string {

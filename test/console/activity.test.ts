@@ -96,7 +96,7 @@ inBrowser('the activity page', (open) => {
     const page = await signedIn(open, server);
     for (const [query, message] of WRONG) {
       await go(page, `#/?${query}`);
-      expect(await page.getByRole('alert').first().innerText()).toContain(message);
+      expect(await page.getByRole('alert').innerText()).toContain(message);
       expect(await page.locator('.event-list').count()).toBe(0);
     }
   });
@@ -105,7 +105,7 @@ inBrowser('the activity page', (open) => {
     const page = await signedIn(open, server);
     await page.context().setOffline(true);
     await go(page, '#/?patient=jan');
-    expect(await page.getByRole('alert').last().innerText()).toContain('The server cannot be reached.');
+    expect(await page.getByRole('alert').innerText()).toContain('The server cannot be reached.');
     await page.context().setOffline(false);
     await settling(page, () => page.getByRole('button', { name: 'Try again' }).last().click());
     expect(await rowsOf(page, '.event-list')).toHaveLength(8);

@@ -88,6 +88,17 @@ inBrowser('the other pages', (open) => {
     expect(await page.locator('.line').count()).toBeLessThan(10);
   });
 
+  it('tells of an erasure: why and how much, and not of whom', async () => {
+    await server.system.save({ resourceType: 'Patient', id: 'gone' });
+    await server.admin.post('/Patient/gone/$expunge?reason=Case%2012').expect(200);
+    const page = await signedIn(open, server, '#/?action=D');
+    const [[, , what, patient]] = await rowsOf(page, '.event-list');
+    expect(what).toBe('Erased a patient’s record / 1 record, 1 version and 1 event removed; 0 events edited');
+    expect(patient).toBe('');
+    await settling(page, () => page.locator('.event-list .open').click());
+    expect(await page.locator('.facts').innerText()).toContain('Case 12');
+  });
+
   it('verifies the trail, and says so when an event was changed', async () => {
     const checkpoint = async () => (await server.auditor.get('/AuditEvent/$checkpoint')).body.parameter;
     await expect.poll(checkpoint, { timeout: 10_000 }).toBeDefined();

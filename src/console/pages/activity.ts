@@ -39,11 +39,15 @@ function answer(filters: Filters, named: Promise<void>, signal: AbortSignal): Ch
   const now = new Date();
   try {
     const criteria = criteriaOf(filters, now);
-    const list = loaded(signal, () => named.then(() => eventList(criteria, filters, signal)));
-    return [
-      loaded(signal, async () => overview(await activityOf(filters, now, signal), filters), 'Counting…'),
-      card('Events', list, exporter(criteria, signal)),
-    ];
+    return loaded(signal, async () => {
+      await named;
+      // The list first: it is quick, and if the filters are at fault then one message is enough.
+      const list = await eventList(criteria, filters, signal);
+      return [
+        loaded(signal, async () => overview(await activityOf(filters, now, signal), filters), 'Counting…'),
+        card('Events', list, exporter(criteria, signal)),
+      ];
+    });
   } catch (error) {
     return failure(error, h('a', { class: 'button', href: linkTo('') }, 'Clear the filters'));
   }

@@ -8,7 +8,7 @@ import { badges, callerLink, callerRole, patientLink } from '../parts/labels.js'
 import { aside, card, facts, heading } from '../parts/layout.js';
 import { loaded } from '../parts/states.js';
 import { source, versionView } from '../parts/version.js';
-import { describeAccess, describeReason } from '../wording.js';
+import { describeAccess, describeReason, describeResults } from '../wording.js';
 import type { Page } from './page.js';
 
 /** A search can name a thousand, and each name that is shown is an access. */
@@ -39,7 +39,8 @@ function summary(access: Access): HTMLElement {
       patients.slice(0, MAX_PATIENTS).map((patient) => h('div', {}, patientLink(patient, {}))),
       aside(unnamed > 0 && `and ${formatNumber(unnamed)} more`),
     ],
-    'Reason given': access.emergency,
+    'Reason given': access.emergency ?? access.erasure?.reason,
+    Result: describeResults(access),
     'Why it failed': describeReason(access),
     Query: query && queryView(query),
     System: access.client !== access.who && access.client,

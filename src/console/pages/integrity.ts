@@ -26,12 +26,12 @@ function checkpointView(checkpoint: Checkpoint | undefined): Child {
     facts({
       Covers: `${formatNumber(sequence)} events and versions`,
       Sealed: formatTime(sealedAt, 'moment'),
-      Key: h('code', {}, keyId),
+      Key: h('code', { class: 'key' }, keyId),
     }),
     h(
       'p',
       { class: 'note' },
-      'Keep a copy outside this server. Only such a copy can show that the trail was cut short.',
+      'Keep a copy outside this server. It shows if the trail is ever cut short or rewritten, by anyone.',
     ),
     h('div', { class: 'actions' }, button('Save the checkpoint', save)),
   ];
@@ -59,12 +59,12 @@ function verdictView({ intact, events, versions, unsealed, fault, unknownKeys }:
       'div',
       { class: intact ? 'verdict good' : 'verdict bad' },
       h('h3', {}, intact ? 'The trail is intact' : 'The trail is not intact'),
-      h('p', {}, intact ? `${checked} are as they were sealed.` : fault),
+      h('p', {}, intact ? `${checked} are as they were stored.` : fault),
     ),
     unknownKeys.map(unknownKey),
     facts({
       Verified: formatTime(new Date(), 'moment'),
-      'Not sealed yet': unsealed > 0 && `${counted(unsealed, 'event')}, which this does not cover`,
+      'Not sealed yet': unsealed > 0 && `${formatNumber(unsealed)} of these, which no signature covers yet`,
     }),
   ];
 }

@@ -25,7 +25,12 @@ export const validatePage: Page = {
 
     function check(): void {
       const text = editor.value;
-      const load = async () => outcome(text, await findingsIn(text, profile.value.trim(), signal));
+      const load = async () => {
+        const findings = await findingsIn(text, profile.value.trim(), signal);
+        // On a small screen the answer lands below the fold.
+        requestAnimationFrame(() => result.scrollIntoView({ block: 'nearest' }));
+        return outcome(text, findings);
+      };
       replace(result, loaded(signal, load, 'Validating…'));
     }
 
