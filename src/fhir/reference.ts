@@ -15,11 +15,16 @@ export interface Target extends ResourceKey {
 
 const ID = '[A-Za-z0-9.-]{1,64}';
 const WHOLE_ID = new RegExp(`^${ID}$`);
+const SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:/;
 const LITERAL = new RegExp(`^(?:(https?://.+?)/)?([A-Z][A-Za-z]+)/(${ID})(?:/_history/(${ID}))?$`);
 
 /** https://hl7.org/fhir/R4/datatypes.html#id */
 export function isId(text: string): boolean {
   return WHOLE_ID.test(text);
+}
+
+export function isAbsolute(uri: string): boolean {
+  return SCHEME.test(uri);
 }
 
 /** https://hl7.org/fhir/R4/references.html#literal */

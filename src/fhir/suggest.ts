@@ -15,6 +15,12 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
   return best;
 }
 
+/** A clause to append to a message, or nothing when no candidate is close. */
+export function didYouMean(word: string, candidates: Iterable<string>): string {
+  const suggestion = nearest(word, candidates);
+  return suggestion === undefined ? '' : `; did you mean \`${suggestion}\`?`;
+}
+
 /** Insertions, deletions, substitutions and swaps of neighbours each count as one. */
 function editDistance(a: string, b: string): number {
   const cell = (row: number[], column: number) => row[column] ?? Infinity;

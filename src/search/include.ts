@@ -1,9 +1,9 @@
 import type { Resource } from '../fhir/json/value.js';
-import { parseReference, type Target } from '../fhir/reference.js';
+import { isAbsolute, parseReference, type Target } from '../fhir/reference.js';
 import { referenceParameter } from './criteria.js';
 import { badValue, unknownType } from './errors.js';
 import { indexOf } from './extract.js';
-import { isAbsolute, namesOf } from './links.js';
+import { namesOf } from './links.js';
 import type { Parameter } from './parameter.js';
 import type { SearchParameters } from './parameters.js';
 import { allOf, anyOf, NOTHING, oneOf, withValue } from './query.js';

@@ -1,13 +1,9 @@
-import { parseReference, referenceTo } from '../fhir/reference.js';
+import { isAbsolute, parseReference, referenceTo } from '../fhir/reference.js';
 import { anyOf, oneOf, withId, withValue, type Filter, type Index, type Indexed, type Join } from './query.js';
 
 /** The first field of each of a parameter's values: for a reference, what it refers to. */
 export function textsOf(index: Index, name: string): string[] {
   return (index.get(name) ?? []).map(([text]) => String(text));
-}
-
-export function isAbsolute(reference: string): boolean {
-  return reference.includes(':');
 }
 
 /** What a reference to this resource can say: `Type/id`, or its canonical URL. */

@@ -45,10 +45,6 @@ export function isChoice({ definition }: ElementTree): boolean {
   return definition.path.endsWith('[x]');
 }
 
-export function maxOf({ max = '*' }: Pick<ElementDefinition, 'max'>): number {
-  return max === '*' ? Infinity : Number(max);
-}
-
 function buildTree(structure: StructureDefinition): ElementTree {
   const [first = { path: structure.type }, ...rest] = elementsOf(structure);
   const root: ElementTree = { structure, definition: first, name: first.path, children: [], slices: [] };

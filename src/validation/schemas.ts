@@ -4,10 +4,11 @@ import type { Ajv, ErrorObject } from 'ajv';
 import { parseJson } from '../fhir/json/parse.js';
 import { isObject, itemsOf, stringsIn, type Json, type JsonObject } from '../fhir/json/value.js';
 import type { Issue } from '../fhir/outcome.js';
+import { didYouMean } from '../fhir/suggest.js';
 import { isJson } from './plain-json.js';
 import { MAX_ISSUES } from './report.js';
 import { RULES, type Rule } from './rules.js';
-import { describeJson, didYouMean, either, profileName, quote } from './wording.js';
+import { describeJson, either, profileName, quote } from './wording.js';
 
 const FOLDER = new URL('../../profiles/social-care/', import.meta.url);
 

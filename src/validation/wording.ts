@@ -1,7 +1,6 @@
 import type { StructureDefinition } from 'fhir/r4.js';
 import { CORE_STRUCTURES } from '../definitions/canonical.js';
 import type { Json } from '../fhir/json/value.js';
-import { nearest } from '../fhir/suggest.js';
 import type { ElementTree } from './element-tree.js';
 
 /** Enough to recognise a value or a long URL by; a message must not repeat a whole attachment. */
@@ -22,12 +21,6 @@ export function either(words: Iterable<string>): string {
   if (all.length > LIST_LIMIT) return `${all.slice(0, LIST_LIMIT).join(', ')} or ${all.length - LIST_LIMIT} more`;
   const last = all.pop() ?? 'nothing';
   return all.length === 0 ? last : `${all.join(', ')} or ${last}`;
-}
-
-/** A clause to append to a message, or nothing when no candidate is close. */
-export function didYouMean(word: string, candidates: Iterable<string>): string {
-  const suggestion = nearest(word, candidates);
-  return suggestion === undefined ? '' : `; did you mean \`${suggestion}\`?`;
 }
 
 export function describeJson(value: Json = null): string {

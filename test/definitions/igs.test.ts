@@ -179,7 +179,10 @@ describe('a broken definition', () => {
   it.each([
     ['{ "resourceType": }', /bad\.json: .*line 1, column 19/],
     [{ ...named, baseDefinition: 'urn:gone' }, 'bad.json: the baseDefinition urn:gone is not loaded'],
-    [withElement({ path: 'Patient.nome' }), 'bad.json: Patient.nome: Patient has no element nome; did you mean name?'],
+    [
+      withElement({ path: 'Patient.nome' }),
+      'bad.json: Patient.nome: Patient has no element nome; did you mean `name`?',
+    ],
     [withElement({ min: 1 }), 'bad.json: StructureDefinition.differential.element[0].path: is missing'],
     [withElement({ path: 'Patient.name', min: '1' }), 'element[0].min: must be a JSON number'],
     [withElement({ path: 'Patient.name', type: { code: 'HumanName' } }), 'element[0].type: must be an array'],
@@ -190,7 +193,7 @@ describe('a broken definition', () => {
   });
 
   it.each([
-    [withElement({ path: 'Patient.name', mni: 1 }), 'element[0].mni: is not an element of R4; did you mean min?'],
+    [withElement({ path: 'Patient.name', mni: 1 }), 'element[0].mni: is not an element of R4; did you mean `min`?'],
     [{ ...named, status: undefined }, 'odd.json: StructureDefinition.status: is missing'],
     [{ resourceType: 'Patient' }, 'odd.json: holds no profiles, terminology or other definitions'],
   ])('loads with a warning when it can still be used: %#', async (content, message) => {

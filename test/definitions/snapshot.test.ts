@@ -240,7 +240,7 @@ describe('a faulty profile', () => {
   it.each([
     [
       { 'Patient.birthdate': {} },
-      'P.json: Patient.birthdate: Patient has no element birthdate; did you mean birthDate?',
+      'P.json: Patient.birthdate: Patient has no element birthdate; did you mean `birthDate`?',
     ],
     [{ 'Patient.deceasedString': {} }, 'deceasedString is not among the types that deceased[x] allows'],
     [{ 'Person.name': {} }, 'Person.name: the path must start with Patient'],

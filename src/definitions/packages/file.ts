@@ -2,6 +2,7 @@ import { decodeText } from '../../fhir/decode.js';
 import { parseJson } from '../../fhir/json/parse.js';
 import { isResource, objectsIn, type Json, type Resource } from '../../fhir/json/value.js';
 import { describeIssue, type Issue } from '../../fhir/outcome.js';
+import { isXml } from '../../fhir/read.js';
 import { Refusal } from '../../fhir/refusal.js';
 import { parseXml } from '../../fhir/xml/parse.js';
 import { isDefinition, isDefinitionType, type Definition } from '../definition.js';
@@ -30,7 +31,7 @@ export function readJson(file: SourceFile): Json {
 }
 
 function parse(text: string, warn: Warn): Json {
-  if (!text.trimStart().startsWith('<')) return parseJson(text);
+  if (!isXml(text)) return parseJson(text);
   if (!FHIR_NAMESPACE.test(text)) return null;
   const { resource, issues } = parseXml(text, coreModel());
   if (unbundled(resource).some(({ resourceType }) => isDefinitionType(resourceType)))

@@ -1,6 +1,6 @@
 import { isObject, isResource, itemsOf, type Json, type JsonObject, type Resource } from '../../fhir/json/value.js';
 import type { Property, TypeModel } from '../../fhir/model.js';
-import { nearest } from '../../fhir/suggest.js';
+import { didYouMean } from '../../fhir/suggest.js';
 import { DefinitionError } from '../error.js';
 import { coreModel } from '../model.js';
 import type { Warn } from './file.js';
@@ -31,16 +31,11 @@ function checkObject(object: JsonObject, typeName: string, path: string, warn: W
   for (const [name, value] of Object.entries(object)) {
     if (value === undefined || (name === 'resourceType' && type.kind === 'resource')) continue;
     const property = type.properties.get(name.replace(/^_/, ''));
-    if (!property) warn(`${path}.${name}: ${describeUnknown(name, type)}`);
+    if (!property) warn(`${path}.${name}: is not an element of R4${didYouMean(name, type.properties.keys())}`);
     else
       checkProperty(value, name.startsWith('_') ? { ...property, type: 'Element' } : property, `${path}.${name}`, warn);
   }
   checkRequired(object, type, path, warn);
-}
-
-function describeUnknown(name: string, type: TypeModel): string {
-  const suggestion = nearest(name, type.properties.keys());
-  return `is not an element of R4${suggestion === undefined ? '' : `; did you mean ${suggestion}?`}`;
 }
 
 function checkProperty(value: Json, { type, repeats }: Property, path: string, warn: Warn): void {

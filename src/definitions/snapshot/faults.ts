@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ElementDefinition } from 'fhir/r4.js';
-import { FhirPathError } from '../../fhir/fhirpath/error.js';
-import { parse } from '../../fhir/fhirpath/parse.js';
-import { typeCodeOf } from '../element.js';
+import { syntaxFault } from '../../fhir/fhirpath/parse.js';
+import { maxOf, typeCodeOf } from '../element.js';
 import type { Context } from './context.js';
 
 /**
@@ -15,11 +14,7 @@ export function* faultsOf(
   context: Context,
 ): Generator<string> {
   yield* cardinalityFaults(stated, inherited);
-
-  if (inherited.binding?.strength === 'required' && (stated.binding?.strength ?? 'required') !== 'required') {
-    yield 'a required binding cannot be weakened';
-  }
-  if (changesFixedValue(stated, inherited)) yield 'the base has already fixed another value';
+  yield* loosenings(stated, inherited);
   for (const { key, expression } of stated.constraint ?? []) {
     const fault = expression === undefined ? 'it has no expression' : syntaxFault(expression);
     if (fault !== undefined) yield `the invariant ${key} cannot be checked: ${fault}`;
@@ -38,28 +33,28 @@ export function* faultsOf(
 }
 
 function* cardinalityFaults(stated: ElementDefinition, inherited: ElementDefinition): Generator<string> {
-  const count = (max = '*') => (max === '*' ? Infinity : Number(max));
   const { min = inherited.min ?? 0, max = inherited.max ?? '*' } = stated;
   if (!/^(\d+|\*)$/.test(max)) yield `max must be a number or "*", not "${max}"`;
-  if (min < (inherited.min ?? 0)) yield `min ${min} is below the base's ${inherited.min ?? 0}`;
-  if (count(max) > count(inherited.max)) yield `max ${max} is above the base's ${inherited.max ?? '*'}`;
-  if (min > count(max)) yield `min ${min} is above max ${max}, which nothing can meet`;
+  if (min > maxOf({ max })) yield `min ${min} is above max ${max}, which nothing can meet`;
+}
+
+/** The ways in which an element allows what its base does not, other than by its types. */
+export function* loosenings(stated: ElementDefinition, inherited: ElementDefinition): Generator<string> {
+  const { min: baseMin = 0, max: baseMax = '*', binding } = inherited;
+  const { min = baseMin, max = baseMax } = stated;
+  if (min < baseMin) yield `min ${min} is below the base's ${baseMin}`;
+  if (maxOf({ max }) > maxOf(inherited)) yield `max ${max} is above the base's ${baseMax}`;
+  if (binding?.strength === 'required' && (stated.binding?.strength ?? 'required') !== 'required') {
+    yield 'a required binding cannot be weakened';
+  }
+  if (changesFixedValue(stated, inherited)) yield 'the base has already fixed another value';
 }
 
 function changesFixedValue(stated: ElementDefinition, inherited: ElementDefinition): boolean {
-  const fixedOf = (element: object): unknown => Object.entries(element).find(([name]) => name.startsWith('fixed'))?.[1];
-  const [before, after] = [fixedOf(inherited), fixedOf(stated)];
+  const valueAt = (element: object, key: RegExp): unknown =>
+    Object.entries(element).find(([name]) => key.test(name))?.[1];
+  const [before, after] = [valueAt(inherited, /^fixed/), valueAt(stated, /^(fixed|pattern)/)];
   return before !== undefined && after !== undefined && !isDeepStrictEqual(before, after);
-}
-
-function syntaxFault(expression: string): string | undefined {
-  try {
-    parse(expression);
-    return undefined;
-  } catch (error) {
-    if (error instanceof FhirPathError) return error.message;
-    throw error;
-  }
 }
 
 function isAmong(code: string, allowed: string[], context: Context): boolean {

@@ -1,5 +1,5 @@
 import type { ElementDefinition } from 'fhir/r4.js';
-import { nearest } from '../../fhir/suggest.js';
+import { didYouMean } from '../../fhir/suggest.js';
 import { elementsOf } from '../element.js';
 import { DefinitionError } from '../error.js';
 import { isChoice, typeNamed } from './choice.js';
@@ -92,10 +92,6 @@ function childNamed(parent: Branch, name: string, context: Context): Branch {
   if (child) return child;
   const choice = parent.children.find((other) => isChoice(other) && name.startsWith(other.name.slice(0, -3)));
   if (choice) throw new DefinitionError(`${name} is not among the types that ${choice.name} allows here`);
-  const suggestion = nearest(
-    name,
-    parent.children.map((other) => other.name),
-  );
-  const hint = suggestion === undefined ? '' : `; did you mean ${suggestion}?`;
-  throw new DefinitionError(`${parent.name} has no element ${name}${hint}`);
+  const names = parent.children.map((other) => other.name);
+  throw new DefinitionError(`${parent.name} has no element ${name}${didYouMean(name, names)}`);
 }

@@ -1,12 +1,9 @@
 import type { ElementDefinition, ElementDefinitionType, StructureDefinition } from 'fhir/r4.js';
-import { CORE_STRUCTURES } from '../canonical.js';
-import { elementsOf, typeCodeOf } from '../element.js';
+import { elementsOf, profilesOf, typeCodeOf } from '../element.js';
 import { DefinitionError } from '../error.js';
 import type { Context } from './context.js';
 import { graft } from './limits.js';
 import { amend, copyOf, toTree, type Branch } from './tree.js';
-
-const PROFILE_ELEMENT = `${CORE_STRUCTURES}elementdefinition-profile-element`;
 
 /**
  * Gives an element the children that its type implies. A snapshot lists them only once a profile constrains one,
@@ -48,10 +45,10 @@ function commonAncestor({ code }: ElementDefinitionType, context: Context): stri
 }
 
 /** Of several profiles, an instance need meet only one, so none of them can supply the children. */
-function treeOfProfile({ profile = [], _profile }: ElementDefinitionType, context: Context): Branch | undefined {
-  const [url, ...others] = profile;
-  if (url === undefined || others.length > 0) return undefined;
-  const id = _profile?.[0]?.extension?.find((extension) => extension.url === PROFILE_ELEMENT)?.valueString;
+function treeOfProfile(type: ElementDefinitionType, context: Context): Branch | undefined {
+  const [profile, ...others] = profilesOf(type);
+  if (profile === undefined || others.length > 0) return undefined;
+  const [url = '', id] = profile.split('#');
   return treeIn(context.structure(url), id);
 }
 

@@ -1,5 +1,6 @@
 import { excerpt } from '../excerpt.js';
 import { MAX_NESTING } from '../limits.js';
+import { FhirPathError } from './error.js';
 import { computed } from './node.js';
 import type { Expression } from './syntax.js';
 import { syntaxError, tokenize, type Token } from './tokens.js';
@@ -24,6 +25,17 @@ const CALENDAR_UNIT = /^(year|month|week|day|hour|minute|second|millisecond)s?$/
 /** The library's own parser is not used: loading it and warming it up would slow every start. */
 export function parse(source: string): Expression {
   return new Parser(source).whole();
+}
+
+/** Why an expression cannot be parsed, if it cannot. */
+export function syntaxFault(expression: string): string | undefined {
+  try {
+    parse(expression);
+    return undefined;
+  } catch (error) {
+    if (error instanceof FhirPathError) return error.message;
+    throw error;
+  }
 }
 
 class Parser {

@@ -4,7 +4,7 @@ import { MAX_NESTING } from '../limits.js';
 import type { Model, Property, TypeModel } from '../model.js';
 import type { Issue } from '../outcome.js';
 import { positionsIn, type Offsets, type Position } from '../position.js';
-import { nearest } from '../suggest.js';
+import { didYouMean } from '../suggest.js';
 import { excessive, unreadable } from '../syntax-error.js';
 import { narrativeFromXml } from './narrative.js';
 import { rankOf } from './order.js';
@@ -111,11 +111,10 @@ export class Conversion {
     if (property?.attribute) this.report(place, 'xml-attribute', `must be an attribute: ${name}="…"`);
     else if (property) this.report(place, 'xml-namespace', `is in the wrong namespace; it needs xmlns="${expected}"`);
     else if (this.issues.length < MAX_ISSUES) {
-      const meant = nearest(name, type.properties.keys());
       this.report(
         place,
         'unknown-element',
-        `unknown element ${excerpt(name)}${meant ? `; did you mean ${meant}?` : ''}`,
+        `unknown element ${excerpt(name)}${didYouMean(name, type.properties.keys())}`,
       );
     }
     return undefined;

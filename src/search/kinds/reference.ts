@@ -1,9 +1,8 @@
 import { parseCanonical } from '../../definitions/canonical.js';
 import { asObject, asString, isObject, isResource, type Json } from '../../fhir/json/value.js';
-import { isId, parseReference, referenceTo } from '../../fhir/reference.js';
+import { isAbsolute, isId, parseReference, referenceTo } from '../../fhir/reference.js';
 import { badValue } from '../errors.js';
 import { unescape } from '../escapes.js';
-import { isAbsolute } from '../links.js';
 import { oneOf, withValue } from '../query.js';
 import type { Kind, Modifier } from './kind.js';
 import { tokenOf, tokenTests } from './token.js';

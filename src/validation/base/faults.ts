@@ -1,7 +1,8 @@
 import type { Node } from '../../fhir/fhirpath/node.js';
 import type { Json, JsonObject } from '../../fhir/json/value.js';
+import { didYouMean } from '../../fhir/suggest.js';
 import type { Scope } from '../scope.js';
-import { didYouMean, either, quote } from '../wording.js';
+import { either, quote } from '../wording.js';
 import type { Shape } from './shapes.js';
 
 /** Any other key could not stand in a path. */

@@ -1,10 +1,12 @@
 import { CORE_STRUCTURES } from '../../definitions/canonical.js';
 import { Catalogue } from '../../definitions/catalogue.js';
 import { coreLibrary } from '../../definitions/core.js';
+import { maxOf } from '../../definitions/element.js';
 import { coreModel } from '../../definitions/model.js';
+import { isA } from '../../fhir/fhirpath/types.js';
 import type { Model, Property, TypeModel } from '../../fhir/model.js';
 import { elementChecks } from '../checks/element.js';
-import { childNamed, findElement, maxOf, treeOf, type ElementTree } from '../element-tree.js';
+import { childNamed, findElement, treeOf, type ElementTree } from '../element-tree.js';
 import type { Check } from '../scope.js';
 import { checksOfType } from '../type-checks.js';
 import { PRIMITIVES } from './primitives.js';
@@ -69,8 +71,8 @@ export class Shapes {
   }
 
   /** Whether a type is `ancestor` or specialises it. */
-  isA(name: string | undefined, ancestor: string): boolean {
-    return name !== undefined && (name === ancestor || this.isA(this.model.type(name)?.base, ancestor));
+  isA(name: string, ancestor: string): boolean {
+    return isA(name, ancestor, this.model);
   }
 
   private compile(name: string): Shape | undefined {

@@ -1,13 +1,9 @@
+import { isAbsolute } from '../../fhir/reference.js';
 import { quote } from '../wording.js';
 
-const SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:/;
 const UUID = /^urn:uuid:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}(?:$|[#|])/;
 const OID = /^urn:oid:[0-2](?:\.(?:0|[1-9]\d*))+(?:$|[#|])/;
 const SPECIAL = /^(?:urn:)?(?:uuid|oid):|[ \t\r\n]/;
-
-export function isAbsolute(uri: string): boolean {
-  return SCHEME.test(uri);
-}
 
 function uri(text: string): string | undefined {
   if (!SPECIAL.test(text)) return undefined;

@@ -1,8 +1,9 @@
 import { childNode, type Node } from '../../fhir/fhirpath/node.js';
 import { asObject, isObject, type Json, type JsonObject } from '../../fhir/json/value.js';
+import { didYouMean } from '../../fhir/suggest.js';
 import { checkOwnProfiles } from '../profile/claims.js';
 import type { Scope } from '../scope.js';
-import { describeJson, didYouMean, quote } from '../wording.js';
+import { describeJson, quote } from '../wording.js';
 import { checkDuplicateId, reportMissing, reportUnknown } from './faults.js';
 import type { Field, Shape } from './shapes.js';
 

@@ -3,9 +3,10 @@ import { CORE_STRUCTURES } from '../../definitions/canonical.js';
 import type { CodeSet } from '../../definitions/terminology/code-set.js';
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asString } from '../../fhir/json/value.js';
+import { didYouMean } from '../../fhir/suggest.js';
 import type { ElementTree } from '../element-tree.js';
 import type { Check } from '../scope.js';
-import { didYouMean, either, quote } from '../wording.js';
+import { either, quote } from '../wording.js';
 import { BoundValueSet } from './bound-value-set.js';
 import { codesOf, judgeCoded, NO_CODE } from './coded.js';
 

@@ -2,7 +2,6 @@ import type { ElementDefinitionConstraint } from 'fhir/r4.js';
 import { CORE_STRUCTURES } from '../../definitions/canonical.js';
 import { compile } from '../../fhir/fhirpath/compile.js';
 import type { Node } from '../../fhir/fhirpath/node.js';
-import { parse } from '../../fhir/fhirpath/parse.js';
 import type { Issue } from '../../fhir/outcome.js';
 import type { ElementTree } from '../element-tree.js';
 import type { Check, Scope } from '../scope.js';
@@ -63,20 +62,6 @@ function invariantCheck(constraint: ElementDefinitionConstraint, tree: ElementTr
   };
 }
 
-/** Why an expression in an instance, such as a profile's invariant, could never be evaluated. */
-export function syntaxFault(expression: string | undefined): string | undefined {
-  try {
-    if (expression !== undefined) parse(expression);
-    return undefined;
-  } catch (error) {
-    return `is not valid FHIRPath: ${reasonOf(error)}`;
-  }
-}
-
-function reasonOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 const HOLDS: Outcome = { holds: true };
 const BROKEN: Outcome = { holds: false };
 
@@ -93,7 +78,7 @@ export function condition(expression: string | undefined, ifEmpty = HOLDS): (nod
     try {
       result = (evaluate ??= compile(expression, scope.model))(node, scope);
     } catch (error) {
-      return { holds: undefined, reason: reasonOf(error), failed: true };
+      return { holds: undefined, reason: error instanceof Error ? error.message : String(error), failed: true };
     }
     if (readsTarget && scope.resolver.standIns > standIns) {
       return { holds: undefined, reason: 'it looks into a resource that is not at hand', failed: false };

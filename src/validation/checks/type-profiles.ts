@@ -1,6 +1,5 @@
-import type { ElementDefinitionType } from 'fhir/r4.js';
-import { CORE_STRUCTURES, parseCanonical } from '../../definitions/canonical.js';
-import { typeCodeOf } from '../../definitions/element.js';
+import { parseCanonical } from '../../definitions/canonical.js';
+import { profilesOf, typeCodeOf } from '../../definitions/element.js';
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { describeIssue } from '../../fhir/outcome.js';
 import type { ElementTree } from '../element-tree.js';
@@ -8,18 +7,8 @@ import type { Profile } from '../profile/profiles.js';
 import type { Check, Scope } from '../scope.js';
 import { either, sourceOf } from '../wording.js';
 
-const PROFILE_ELEMENT = `${CORE_STRUCTURES}elementdefinition-profile-element`;
-
 /** An error about a reference holds an error of its target, and so on down a chain. */
 const MAX_REASON_LENGTH = 500;
-
-/** The profiles of a type. One that stands for an element within its profile is written `URL#id`. */
-export function profilesOf({ profile = [], _profile }: ElementDefinitionType): string[] {
-  return profile.map((url, index) => {
-    const id = _profile?.[index]?.extension?.find((extension) => extension.url === PROFILE_ELEMENT)?.valueString;
-    return id === undefined ? url : `${url}#${id}`;
-  });
-}
 
 /** https://hl7.org/fhir/R4/elementdefinition-definitions.html#ElementDefinition.type.profile */
 export function typeProfileChecks(tree: ElementTree, covered: readonly ElementTree[]): Check[] {

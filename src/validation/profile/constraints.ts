@@ -1,8 +1,8 @@
-import { typeCodeOf } from '../../definitions/element.js';
+import { maxOf, typeCodeOf } from '../../definitions/element.js';
 import { childrenNamed, type Node } from '../../fhir/fhirpath/node.js';
 import type { Field, Shape } from '../base/shapes.js';
 import { elementChecks } from '../checks/element.js';
-import { maxOf, type ElementTree } from '../element-tree.js';
+import { type ElementTree } from '../element-tree.js';
 import type { Knowledge } from '../run.js';
 import type { Check, Scope } from '../scope.js';
 import { either, sourceOf } from '../wording.js';

@@ -1,9 +1,8 @@
 import type { ElementDefinitionSlicingDiscriminator } from 'fhir/r4.js';
-import { typeCodeOf } from '../../definitions/element.js';
+import { profilesOf, typeCodeOf } from '../../definitions/element.js';
 import { BoundValueSet } from '../checks/bound-value-set.js';
 import { expectedOf, meets, type Expected } from '../checks/expected-value.js';
 import { targetsOf } from '../checks/targets.js';
-import { profilesOf } from '../checks/type-profiles.js';
 import type { ElementTree } from '../element-tree.js';
 import type { Knowledge } from '../run.js';
 import { either, profileName, quote } from '../wording.js';

@@ -1,10 +1,9 @@
 import { parseCanonical } from '../../definitions/canonical.js';
-import { typeCodeOf } from '../../definitions/element.js';
+import { profilesOf, typeCodeOf } from '../../definitions/element.js';
 import { childrenNamed, holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asString, isObject, itemsOf } from '../../fhir/json/value.js';
 import { expectedOf, type Expected } from '../checks/expected-value.js';
 import { targetsOf } from '../checks/targets.js';
-import { profilesOf } from '../checks/type-profiles.js';
 import { childNamed, isChoice, type ElementTree } from '../element-tree.js';
 import type { Knowledge } from '../run.js';
 import type { Scope } from '../scope.js';

@@ -1,6 +1,7 @@
 import type { ElementDefinitionSlicing } from 'fhir/r4.js';
+import { maxOf } from '../../definitions/element.js';
 import type { Node } from '../../fhir/fhirpath/node.js';
-import { isChoice, maxOf, type ElementTree } from '../element-tree.js';
+import { isChoice, type ElementTree } from '../element-tree.js';
 import type { Knowledge } from '../run.js';
 import type { Check, Scope } from '../scope.js';
 import { either, profileName, quote, sourceOf } from '../wording.js';

@@ -1,8 +1,7 @@
 import { CORE_STRUCTURES } from '../../definitions/canonical.js';
 import { childrenNamed, holderOf, nodeOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asObject, asString, objectsIn, type Json } from '../../fhir/json/value.js';
-import { parseReference } from '../../fhir/reference.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute, parseReference } from '../../fhir/reference.js';
 import type { Run } from '../run.js';
 import { enclosingResource, isContained, rootResourceOf } from './containment.js';
 

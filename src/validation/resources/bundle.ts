@@ -1,7 +1,6 @@
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asObject, asString } from '../../fhir/json/value.js';
-import { parseReference } from '../../fhir/reference.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute, parseReference } from '../../fhir/reference.js';
 import type { Scope } from '../scope.js';
 import { either, quote } from '../wording.js';
 

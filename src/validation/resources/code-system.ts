@@ -1,6 +1,6 @@
 import type { Node } from '../../fhir/fhirpath/node.js';
 import { parseCanonical } from '../../definitions/canonical.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute } from '../../fhir/reference.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';
 

@@ -1,5 +1,5 @@
 import { childrenOf, holderOf, type Node } from '../../fhir/fhirpath/node.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute } from '../../fhir/reference.js';
 import { readNarrative } from '../narrative/xhtml.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';

@@ -1,9 +1,8 @@
 import type { ElementDefinition, ElementDefinitionType } from 'fhir/r4.js';
-import { choiceName, typeCodeOf } from '../../definitions/element.js';
-import { sameJson } from '../../fhir/json/equal.js';
-import { expectedOf } from '../checks/expected-value.js';
-import { syntaxFault } from '../checks/invariants.js';
-import { isChoice, maxOf, type ElementTree } from '../element-tree.js';
+import { choiceName, maxOf, typeCodeOf } from '../../definitions/element.js';
+import { loosenings } from '../../definitions/snapshot/faults.js';
+import { syntaxFault } from '../../fhir/fhirpath/parse.js';
+import { isChoice, type ElementTree } from '../element-tree.js';
 import { parseDiscriminatorPath } from '../profile/discriminator-path.js';
 import type { Scope } from '../scope.js';
 import { either, quote } from '../wording.js';
@@ -22,26 +21,12 @@ export function* faultsInElement(
   yield* typeFaults(stated, element, scope);
   yield* slicingFaults(stated, element, scope);
   for (const { key, expression } of stated.constraint ?? []) {
-    const fault = syntaxFault(expression);
-    if (fault !== undefined) yield `the invariant ${key} ${fault}`;
+    const fault = expression === undefined ? undefined : syntaxFault(expression);
+    if (fault !== undefined) yield `the invariant ${key} is not valid FHIRPath: ${fault}`;
   }
   const { url } = element.structure;
   if (stated.id === 'Extension.url' && stated.fixedUri !== undefined && stated.fixedUri !== url) {
     yield `must be fixed to the extension's own URL, ${url}`;
-  }
-}
-
-function* loosenings(stated: ElementDefinition, inherited: ElementDefinition): Generator<string> {
-  const { min = 0, max = '*', binding } = inherited;
-  if ((stated.min ?? min) < min) yield `cannot have a lower min than its base, which has ${min}`;
-  if (stated.max !== undefined && maxOf(stated) > maxOf(inherited))
-    yield `cannot have a higher max than its base, which has ${max}`;
-  if (binding?.strength === 'required' && (stated.binding ?? binding).strength !== 'required') {
-    yield 'cannot weaken the required binding of its base';
-  }
-  const [own, base] = [expectedOf(stated), expectedOf(inherited)];
-  if (own && base?.kind === 'fixed' && !sameJson(own.value, base.value)) {
-    yield `cannot change the value that its base fixes, ${quote(base.value)}`;
   }
 }
 

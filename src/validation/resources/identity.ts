@@ -1,6 +1,6 @@
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asObject } from '../../fhir/json/value.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute } from '../../fhir/reference.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';
 

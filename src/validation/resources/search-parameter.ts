@@ -1,5 +1,5 @@
 import type { Node } from '../../fhir/fhirpath/node.js';
-import { syntaxFault } from '../checks/invariants.js';
+import { syntaxFault } from '../../fhir/fhirpath/parse.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';
 
@@ -10,8 +10,9 @@ export function checkSearchParameter(parameter: Node, scope: Scope): void {
   if (type === 'composite' && scope.all(parameter, 'component').length < 2) {
     report('component', 'needs at least 2 in a composite parameter');
   }
-  const fault = syntaxFault(scope.text(parameter, 'expression'));
-  if (fault !== undefined) report('expression', fault);
+  const expression = scope.text(parameter, 'expression');
+  const fault = expression === undefined ? undefined : syntaxFault(expression);
+  if (fault !== undefined) report('expression', `is not valid FHIRPath: ${fault}`);
 
   const origin = scope.definitions.find('SearchParameter', scope.text(parameter, 'derivedFrom') ?? '');
   if (!origin) return;

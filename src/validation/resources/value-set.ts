@@ -1,6 +1,6 @@
 import { CORE_STRUCTURES } from '../../definitions/canonical.js';
 import type { Node } from '../../fhir/fhirpath/node.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute } from '../../fhir/reference.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';
 

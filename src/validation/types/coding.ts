@@ -1,6 +1,6 @@
 import type { Concept } from '../../definitions/terminology/verdict.js';
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute } from '../../fhir/reference.js';
 import { codeIn } from '../checks/coded.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';

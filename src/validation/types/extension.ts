@@ -1,10 +1,11 @@
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
 import { asString, type JsonObject } from '../../fhir/json/value.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute } from '../../fhir/reference.js';
+import { didYouMean } from '../../fhir/suggest.js';
 import { childNamed, type ElementTree } from '../element-tree.js';
 import { urlOfExtension } from '../profile/expectations.js';
 import type { Scope } from '../scope.js';
-import { didYouMean, profileName, quote } from '../wording.js';
+import { profileName, quote } from '../wording.js';
 import { checkContext } from './extension-context.js';
 
 /** ext-1, and everything that an extension's definition asks. https://hl7.org/fhir/R4/extensibility.html */

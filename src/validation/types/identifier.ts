@@ -1,5 +1,5 @@
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
-import { isAbsolute } from '../base/uris.js';
+import { isAbsolute } from '../../fhir/reference.js';
 import type { Scope } from '../scope.js';
 import { quote } from '../wording.js';
 

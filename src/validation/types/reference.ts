@@ -1,9 +1,10 @@
 import { holderOf, type Node } from '../../fhir/fhirpath/node.js';
+import { isAbsolute } from '../../fhir/reference.js';
+import { didYouMean } from '../../fhir/suggest.js';
 import { notePointer } from '../base/contained.js';
-import { isAbsolute } from '../base/uris.js';
 import { declaredType, typeInUrl } from '../references/literal.js';
 import type { Scope } from '../scope.js';
-import { didYouMean, quote } from '../wording.js';
+import { quote } from '../wording.js';
 
 /** `Patient?identifier=…`, which a transaction replaces. https://hl7.org/fhir/R4/http.html#trules */
 const CONDITIONAL = /^[A-Z][A-Za-z]+\?/;

@@ -52,7 +52,7 @@ describe('parseXml', () => {
   test.each([
     ['<gender value="male"/>\n<active value="true"/>', 'xml-order', 'Patient.active', 'move <active> before <gender>'],
     ['<name/><gender/>\n<name/>', 'xml-order', 'Patient.name[1]', 'out of order'],
-    ['\n<birthdate value="2000"/>', 'unknown-element', 'Patient', 'did you mean birthDate?'],
+    ['\n<birthdate value="2000"/>', 'unknown-element', 'Patient', 'did you mean `birthDate`?'],
     ['\n<__proto__/>', 'unknown-element', 'Patient', '"__proto__"'],
     ['<active value="true"/>\n<active value="false"/>', 'cardinality', 'Patient.active', 'only once'],
     ['\n<gender>male</gender>', 'xml-text', 'Patient.gender', '<gender value='],

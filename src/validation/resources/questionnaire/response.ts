@@ -1,9 +1,10 @@
 import { CORE_STRUCTURES } from '../../../definitions/canonical.js';
 import { childrenOf, type Node } from '../../../fhir/fhirpath/node.js';
+import { didYouMean } from '../../../fhir/suggest.js';
 import type { Where } from '../../path.js';
 import { cameWithInstance, definitionAt } from '../../references/canonical.js';
 import type { Scope } from '../../scope.js';
-import { didYouMean, quote } from '../../wording.js';
+import { quote } from '../../wording.js';
 import { checkAnswers } from './answers.js';
 import { Enablement } from './enablement.js';
 
