@@ -1,9 +1,15 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { observation, patient, ref } from '../../support/resources.js';
+import { Validator } from '../../../src/validation/validator.js';
 import { idsOf, useServer } from '../../support/server.js';
 import { stores } from '../../support/stores.js';
 
 const NDJSON = 'application/fhir+ndjson';
+
+// The server is in this process, so a client can wait by putting the clock forward.
+const realNow = Date.now;
+let waited = 0;
+vi.spyOn(Date, 'now').mockImplementation(() => realNow() + waited);
 
 async function start(client, path) {
   const { status, headers } = await client.get(path).set('Prefer', 'respond-async');
@@ -11,7 +17,11 @@ async function start(client, path) {
   return headers['content-location'];
 }
 
-const manifestAt = async (client, url) => (await client.get(url).accept('application/json').expect(200)).body;
+async function manifestAt(client, url) {
+  const poll = () => client.get(url).accept('application/json');
+  waited += 1000 * Number((await poll()).headers['retry-after'] ?? 0);
+  return (await poll().expect(200)).body;
+}
 
 /** The resources of each type, as a Bulk Data client collects them. */
 async function collect(client, url) {
@@ -96,6 +106,35 @@ describe.each(stores)('$$export on $name', (store) => {
     await nurse.get('/$export?_type=Observation').expect(403);
     const events = await server.auditor.find('/AuditEvent?agent=Practitioner/nurse&entity=Patient/mine/_history/1');
     expect(events).toHaveLength(1);
+  });
+
+  test("a person's export also has each resource as it was at the kick-off, and heeds _since", async () => {
+    const nurse = await server.as({ user: 'Practitioner/nurse' });
+    const url = await start(nurse, '/$export');
+    const { transactionTime } = await manifestAt(nurse, url);
+    await server.system.save(patient({ id: 'mine', gender: 'male' }));
+
+    expect((await collect(nurse, url)).Patient).toMatchObject([{ id: 'mine', meta: { versionId: '1' } }]);
+    expect(await exported(nurse, `/$export?_since=${transactionTime}`)).toEqual({
+      Patient: [expect.objectContaining({ id: 'mine', gender: 'male' })],
+    });
+  });
+
+  test('the status waits for a write that was dated before the kick-off and is still being checked', async () => {
+    const { system } = server;
+    const { checkOnline } = Validator.prototype;
+    let url, early;
+    vi.spyOn(Validator.prototype, 'checkOnline').mockImplementationOnce(async function (...given) {
+      url = await start(system, '/$export?_type=Device');
+      // However slow the machine, this poll comes at once.
+      waited -= 60_000;
+      early = await system.get(url);
+      waited += 60_000;
+      return checkOnline.apply(this, given);
+    });
+    await system.save({ resourceType: 'Device', id: 'late' });
+    expect(early.status).toBe(202);
+    expect(await collect(system, url)).toMatchObject({ Device: [{ id: 'late' }] });
   });
 
   test('the URLs work only for whoever started the export, and nothing is deleted', async () => {

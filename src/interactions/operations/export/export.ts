@@ -17,6 +17,12 @@ const FORMATS = [NDJSON, 'application/ndjson', 'ndjson'];
 /** A part of a file is in memory whole, and one AuditEvent names its versions. */
 const PART = 500;
 
+/**
+ * A version is dated before it is checked and committed. If a file were read in between, that version would be in
+ * neither this export nor the one that goes on from its time.
+ */
+const SETTLE_MS = 3000;
+
 /** https://hl7.org/fhir/uv/bulkdata/export.html */
 export const systemExport: Operation = { name: 'export', definition: `${DEFINITIONS}/export`, levels: ['system'], run };
 
@@ -30,7 +36,7 @@ export const patientExport: Operation = {
 async function run(context: Context, { input, request }: Call): Promise<Result> {
   if (!hasTicket(request)) return kickOff(context, { ...request, query: input.pairs });
   const ticket = ticketIn(context, request);
-  return ticket.type === undefined ? manifest(context, ticket) : filePart(context, ticket, ticket.type);
+  return ticket.type === undefined ? status(context, ticket) : filePart(context, ticket, ticket.type);
 }
 
 function kickOff(context: Context, request: FhirRequest): Result {
@@ -49,7 +55,14 @@ function kickOff(context: Context, request: FhirRequest): Result {
   return { status: 202, headers: { 'Content-Location': urlFor(context, ticket) }, accessed: [] };
 }
 
-/** The files are written as they are read, so the export is complete when its status is first asked for. */
+/** The files are written as they are read, so an export waits only for the writes that began before it. */
+async function status(context: Context, ticket: Ticket): Promise<Result> {
+  const seconds = Math.ceil((ticket.time + SETTLE_MS - context.now()) / 1000);
+  if (seconds <= 0) return manifest(context, ticket);
+  const headers = { 'Retry-After': String(seconds), 'X-Progress': 'waiting for writes in progress' };
+  return { status: 202, headers, accessed: [] };
+}
+
 async function manifest(context: Context, ticket: Ticket): Promise<Result> {
   const selection = new Selection(context, ticket);
   const output = [];

@@ -1,7 +1,8 @@
+import type { ResourceKey } from '../../../fhir/reference.js';
 import { Refusal } from '../../../fhir/refusal.js';
 import { inRecord } from '../../../search/compartment.js';
-import { NOTHING } from '../../../search/query.js';
-import type { Page } from '../../../store/store.js';
+import { EVERYTHING, NOTHING } from '../../../search/query.js';
+import type { Page, Paging, Version } from '../../../store/store.js';
 import type { Context } from '../../context.js';
 import { since } from '../../history.js';
 import { permit, permittedTypes } from '../../permit.js';
@@ -34,18 +35,38 @@ export class Selection {
     this.since = from === undefined ? undefined : from + 1;
   }
 
-  /** From the history, where a later write moves nothing: each resource comes once, as it was at the kick-off. */
+  /** Each resource comes once, as it was at the kick-off, whatever is written between two pages. */
   async page(type: string, count: number, after = this.ticket.after): Promise<Page> {
-    permit(this.context.caller, 'history', type);
-    const { time } = this.ticket;
-    const query = { type, since: this.since, at: { start: time, end: time + 1 } };
+    const { caller, records } = this.context;
+    permit(caller, 'history', type);
+    const seesFew = caller.identity.own.length > 0 && !(await records.showsEvery(type));
     try {
-      const { versions, next } = await this.context.records.history(query, { count, after });
+      const paging = { count, after };
+      const { versions, next } = await (seesFew ? this.searched(type, paging) : this.history({ type }, paging));
       return { versions: versions.filter(({ patients }) => !this.ofPatients || patients.length > 0), next };
     } catch (error) {
       const tooMuch = error instanceof Refusal && error.issues.some(({ code }) => code === 'too-costly');
       if (tooMuch && count > SMALL_PAGE) return this.page(type, SMALL_PAGE, after);
       throw error;
     }
+  }
+
+  private history(scope: Partial<ResourceKey>, paging: Paging): Promise<Page> {
+    const { time } = this.ticket;
+    return this.context.records.history({ ...scope, since: this.since, at: { start: time, end: time + 1 } }, paging);
+  }
+
+  /** A history goes through the whole type to find a person's share. A search goes straight to it. */
+  private async searched(type: string, paging: Paging): Promise<Page> {
+    const byId = { filters: new Map([[type, EVERYTHING]]), sort: [{ name: '_id', descending: false }] };
+    const { versions, next } = await this.context.records.search(byId, paging);
+    const atKickOff = await Promise.all(versions.map((current) => this.atKickOff(current)));
+    return { versions: atKickOff.flat(), next };
+  }
+
+  private async atKickOff(current: Version): Promise<Version[]> {
+    const { type, id, time } = current;
+    if (time > this.ticket.time) return (await this.history({ type, id }, { count: 1 })).versions;
+    return time >= (this.since ?? time) ? [current] : [];
   }
 }
