@@ -66,7 +66,6 @@ export async function importTrail(
   { store, keyring }: Notary,
   parameters: SearchParameters,
   lines: AsyncIterable<string>,
-  report: (stored: number) => void = () => undefined,
 ): Promise<number> {
   const present = await presentIn(store);
   let stored = 0;
@@ -82,7 +81,7 @@ export async function importTrail(
       for (const signer of signers) if (signer) await keyring.trust(signer.key);
     }
     if (fresh.length > 0) await store.batches.adopt(fresh);
-    report((stored += fresh.reduce((sum, { writes }) => sum + writes.length, 0)));
+    stored += fresh.reduce((sum, { writes }) => sum + writes.length, 0);
     present.met ||= met !== undefined;
   }
   if (!present.met) throw notEmpty();

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { checkExists } from './place.js';
 import { Progress } from './progress.js';
 import { settingsOf, withSettings } from './settings.js';
 import { counted } from './wording.js';
@@ -8,11 +9,14 @@ export function exportCommand(): Command {
     .description('write every version and the audit trail to a folder, for "import"; the server may be running')
     .argument('<folder>', 'a new or empty folder')
     .action(async (folder: string, _flags: unknown, command: Command) => {
-      const [{ openServices }, { Archive }] = await Promise.all([
+      const [{ openServices }, { placeOf }, { Archive }] = await Promise.all([
         import('../server/services.js'),
+        import('../settings/place.js'),
         import('../migration/archive.js'),
       ]);
-      const services = await openServices(await settingsOf(command));
+      const settings = await settingsOf(command);
+      checkExists(placeOf(settings));
+      const services = await openServices(settings);
       const progress = new Progress(process.stderr, 'written');
       const archive = new Archive(folder);
       try {

@@ -3,7 +3,7 @@ import { dateRange } from '../fhir/date.js';
 import type { ImportFlags } from './import/run.js';
 import { settingsOf, withSettings } from './settings.js';
 
-/** The most that HAPI gives by default. */
+/** A server that finds this too many gives fewer. */
 const PAGE_SIZE = 200;
 
 export function importCommand(): Command {
@@ -11,8 +11,8 @@ export function importCommand(): Command {
     .description('take in records with their ids, versions and times; run it again to resume')
     .argument('<sources...>', 'JSON, XML or NDJSON files, folders, - for standard input, a FHIR base, or an export')
     .option('--dry-run', 'report what would be refused, and store nothing')
-    .option('--refused <file>', 'where to write the refused records (default: a new file in the data folder)')
-    .option('--allow-gaps', 'store a resource even if an earlier version of it is refused, and so lost')
+    .option('--refused <file>', 'a new file for the refused records (default: one in the data folder)')
+    .option('--allow-gaps', 'go on when an earlier version is refused or a server skips some, and so lose them')
     .option('--token-file <file>', "a bearer token for the source's server (default: $FHIR_SOURCE_TOKEN)")
     .option('--since <instant>', 'ask a server only for what was written from then on', instant)
     .option('--page-size <number>', 'how many versions to ask a server for at once', positive, PAGE_SIZE)

@@ -15,8 +15,8 @@ export interface Arrival extends ResourceKey, Partial<Pick<Version, 'number' | '
   place: string;
   /** Absent for a deletion. */
   resource?: Resource;
-  /** Of what is unusable, so that it can be mended with the rest. */
-  text?: string;
+  /** Of what is unusable, so that it can be mended with the rest. Bytes may be in any encoding. */
+  text?: string | Buffer;
   /** Faults found while reading it. */
   issues: Issue[];
 }

@@ -36,15 +36,16 @@ export class Arrivals {
     this.command = connection.statements();
     this.slips = connection.statements<Slip>();
     this.keys = connection.statements<ResourceKey & { size: number }>();
-    this.contents = connection.statements<{ text: string | null; issues: string }>();
+    this.contents = connection.statements<{ text: string | Buffer | null; issues: string }>();
   }
 
   add(arrivals: readonly Arrival[]): void {
     this.connection.transact(() => arrivals.forEach((arrival) => this.insert(arrival)));
   }
 
-  count(): number {
-    return this.keys('SELECT count(*) AS size FROM arrivals').get()?.size ?? 0;
+  /** Of those whose place starts with `source`. */
+  count(source: string): number {
+    return this.keys('SELECT count(*) AS size FROM arrivals WHERE instr(place, ?) = 1').get(source)?.size ?? 0;
   }
 
   /** Every resource once. Those that are unusable have the type '', and come first. */
@@ -69,31 +70,29 @@ export class Arrivals {
 
   /** The version that a reference will find once it is stored. */
   named({ type, id, version }: Target): Slip | undefined {
-    if (version !== undefined)
-      return this.slips(`${SLIPS} AND size > 0 AND number = ?`).get(type, id, numberIn(version));
+    const versions = `${SLIPS} AND size > 0`;
+    if (version !== undefined) return this.slips(`${versions} AND number = ?`).get(type, id, numberIn(version));
     const newestFirst = 'number DESC NULLS FIRST, time DESC NULLS FIRST, serial DESC';
-    return this.slips(`${SLIPS} AND size > 0 ORDER BY ${newestFirst} LIMIT 1`).get(type, id);
+    return this.slips(`${versions} ORDER BY ${newestFirst} LIMIT 1`).get(type, id);
   }
 
   /** The one resource with an identifier, given as `system|value`. */
   identified(type: string, token: string): ResourceKey | undefined {
-    const [only, another] = this.keys('SELECT type, id FROM identifiers WHERE type = ? AND token = ? LIMIT 2').all(
-      type,
-      token,
-    );
+    const holders = this.keys('SELECT type, id FROM identifiers WHERE type = ? AND token = ? LIMIT 2');
+    const [only, another] = holders.all(type, token);
     return another ? undefined : only;
   }
 
   contentOf({ serial }: Slip): { text: string; issues: Issue[] } {
     const row = this.contents('SELECT text, issues FROM arrivals WHERE serial = ?').get(serial);
-    return { text: row?.text ?? '', issues: parseIssues(row?.issues ?? '[]') };
+    return { text: row?.text?.toString() ?? '', issues: parseIssues(row?.issues ?? '[]') };
   }
 
   /** What comes twice, as on overlapping pages, takes its later place. */
   private insert({ type, id, number, time, method, place, issues, resource, text: line }: Arrival): void {
     const text = resource ? stringifyJson(resource) : line;
     const faults = JSON.stringify(issues);
-    const identity = type === '' ? place : `${type}/${id} ${number ?? time ?? ''} ${faults} ${text ?? ''}`;
+    const identity = type === '' ? place : `${type}/${id} ${number ?? time ?? ''} ${faults} ${text?.toString() ?? ''}`;
     const digest = createHash('sha256').update(identity).digest().subarray(0, 16);
     const row = [type, type === '' ? place : id, number, time, method, text?.length ?? 0, digest, place, faults, text];
     this.command('INSERT OR REPLACE INTO arrivals VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)').run(row);

@@ -11,6 +11,8 @@ const NOT_OFFERED = [400, 404, 405, 422, 501];
 
 const EVENTS = 'AuditEvent/_history';
 
+const EPOCH = new Date(0).toISOString();
+
 export interface CrawlOptions {
   model: Model;
   pageSize: number;
@@ -26,6 +28,9 @@ export interface Page {
 
 /** Everything that another server has, with as much history as it offers. */
 export class Crawl {
+  /** The sum of the totals that the server has given so far. It has at least this many records. */
+  announced = 0;
+
   constructor(
     private readonly remote: Remote,
     private readonly options: CrawlOptions,
@@ -34,7 +39,7 @@ export class Crawl {
   async *pages(): AsyncGenerator<Page> {
     const statement = await unlessDeclined(this.remote.capabilities());
     checkVersion(statement);
-    const first = await unlessDeclined(this.firstPage('_history'));
+    const first = await unlessDeclined(this.open('_history'));
     if (first) yield* this.wholeHistory(first);
     else if (statement) yield* this.typeByType(new CapabilityTool(statement));
     else throw new Error('it has neither /metadata nor /_history; is this the FHIR base?');
@@ -51,7 +56,7 @@ export class Crawl {
   }
 
   private async *events(): AsyncGenerator<Page> {
-    const first = await unlessDeclined(this.firstPage(EVENTS)).catch((error: unknown) => {
+    const first = await unlessDeclined(this.open(EVENTS)).catch((error: unknown) => {
       if (!(error instanceof Declined) || error.status !== 403) throw error;
       this.options.warn('the token may not read the history of AuditEvents, so they are left out');
     });
@@ -71,18 +76,30 @@ export class Crawl {
     for await (const page of this.all(type)) {
       yield page;
       for (const { resourceType, id } of hasHistory ? resourcesIn(page.bundle) : []) {
-        if (resourceType === type && typeof id === 'string' && isId(id)) yield* this.all(`${type}/${id}/_history`);
+        if (resourceType !== type || typeof id !== 'string' || !isId(id)) continue;
+        const path = `${type}/${id}/_history`;
+        yield* this.from(await this.firstPage(path), path);
       }
     }
   }
 
   private async *all(path: string): AsyncGenerator<Page> {
-    yield* this.from(await this.firstPage(path), path);
+    yield* this.from(await this.open(path), path);
   }
 
-  private firstPage(path: string): Promise<Resource> {
-    const { pageSize, since } = this.options;
-    const url = new URL(`${this.remote.base}/${path}?_count=${pageSize}`);
+  /** The first page of a whole type or system. */
+  private async open(path: string): Promise<Resource> {
+    const first = await this.firstPage(path);
+    if (typeof first.total !== 'number') return first;
+    this.announced += first.total;
+    // HAPI ends a history at its total, which can be a minute old, so the oldest versions would drop off. With
+    // `_since` it does not count, and pages to the real end.
+    const mayEndEarly = path.endsWith('_history') && this.options.since === undefined;
+    return mayEndEarly ? ((await unlessDeclined(this.firstPage(path, EPOCH))) ?? first) : first;
+  }
+
+  private firstPage(path: string, since = this.options.since): Promise<Resource> {
+    const url = new URL(`${this.remote.base}/${path}?_count=${this.options.pageSize}`);
     if (since !== undefined && path.endsWith('_history')) url.searchParams.set('_since', since);
     else if (since !== undefined) url.searchParams.set('_lastUpdated', `ge${since}`);
     return this.remote.bundle(url);

@@ -38,13 +38,14 @@ export class Import {
     return arrivals.length;
   }
 
-  /** Notes a document that could not be parsed, with its text if that can go among the refused records. */
-  unreadable(place: string, issues: readonly Issue[], text?: string): void {
-    this.arrivals.add([{ ...unusable(place, issues), text }]);
+  /** Notes a document that could not be parsed, with its bytes if those can go among the refused records. */
+  unreadable(place: string, issues: readonly Issue[], bytes?: Buffer): void {
+    this.arrivals.add([{ ...unusable(place, issues), text: bytes }]);
   }
 
-  get size(): number {
-    return this.arrivals.count();
+  /** How many different records have been read, in all or from one source. */
+  size(source = ''): number {
+    return this.arrivals.count(source);
   }
 
   async judge(allowGaps: boolean, advance: Advance): Promise<void> {

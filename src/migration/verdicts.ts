@@ -26,7 +26,7 @@ export interface Reject extends ResourceKey {
   number: number | null;
   fate: Fate;
   place: string;
-  text: string | null;
+  text: string | Buffer | null;
   issues: Issue[];
 }
 

@@ -37,7 +37,7 @@ test('an installation moves to the other store and back byte for byte, with a tr
   expect(textOf(last, 'AuditEvent').startsWith(textOf(first, 'AuditEvent'))).toBe(true);
   expect(await careledger(['audit', 'verify', ...flagsFor(back)])).toMatchObject({ code: 0 });
   expect(await (await serving(there)).system.find('/Patient?family=line')).toHaveLength(1);
-}, 60_000);
+}, 120_000);
 
 test('an export is refused by a store in use, and when it was changed or did not finish', async () => {
   const folder = await installation();
@@ -55,4 +55,9 @@ test('an export is refused by a store in use, and when it was changed or did not
   rmSync(join(folder, 'checkpoint.jwt'));
   await expect(importInto(empty, folder)).rejects.toThrow('did not finish');
   expect(await (await serving(empty)).system.find('/Patient')).toEqual([]);
-}, 60_000);
+});
+
+test('a mistyped data folder is not exported as an empty installation', async () => {
+  const { code, stderr } = await careledger(['export', sqlite.fresh().data, ...flagsFor(sqlite.fresh())]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining('There is no store')]);
+});

@@ -1,6 +1,7 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { Trail } from '../../src/audit/trail.js';
 import { auditEvent, observation, patient } from '../support/resources.js';
 import { idsOf, useServer } from '../support/server.js';
 import { sqlite, stores } from '../support/stores.js';
@@ -55,6 +56,16 @@ describe.each(stores)('into $name, while it is served', (store) => {
 
     const mended = first.refused.map((line) => line.replace('"m"', '"male"').replace(/:$/, ':"Patient"}'));
     expect(await run(mended)).toMatchObject({ code: 0, report: '4 versions imported' });
+  });
+
+  test('a run that stops between two commits is finished by the next', async () => {
+    const { record } = Trail.prototype;
+    const records = Array.from({ length: 501 }, (_, n) => versioned(linked(`r${(n + 1) % 501}`), `r${n}`, 1));
+    const commit = vi.spyOn(Trail.prototype, 'record');
+    commit.mockImplementationOnce(record).mockRejectedValueOnce(new Error('cut off'));
+    await expect(run(records)).rejects.toThrow('cut off');
+    commit.mockRestore();
+    expect(await run(records)).toMatchObject({ code: 0, report: '1 version imported, 500 already stored' });
   });
 
   test('a stored version is neither replaced nor given a predecessor', async () => {
@@ -155,6 +166,28 @@ test('a dry run reports the same, and leaves neither records nor events nor file
   expect(readdirSync(place.data)).toEqual(['careledger.sqlite']);
   const { system } = await serving(place);
   expect([await system.find('/AuditEvent'), await system.find('/Patient')]).toEqual([[], []]);
+});
+
+test('a file that may hold mends is never written over', async () => {
+  const file = fileOf([patient({ id: 'mended' }), patient({ gender: 'm' })]);
+  const before = readFileSync(file, 'utf8');
+  await expect(importInto(sqlite.fresh(), file, { dryRun: true, refused: file })).rejects.toThrow('name a new file');
+  expect(readFileSync(file, 'utf8')).toBe(before);
+});
+
+test('a line in a legacy code page goes into the refused file byte for byte', async () => {
+  const file = fileOf([]);
+  const [first, second] = ['Smith', 'Müller'].map((family) => `${JSON.stringify(patient({ name: [{ family }] }))}\n`);
+  writeFileSync(file, first + second, 'latin1');
+  const { report } = await importInto(sqlite.fresh(), file, { refused: `${file}.refused` });
+  expect(report).toMatch(/legacy code page.*\n1 version imported, 1 refused/);
+  expect(readFileSync(`${file}.refused`, 'latin1')).toBe(second);
+});
+
+test('a file that cannot be parsed is named with its fault, and left to be mended where it is', async () => {
+  const { code, report } = await importInto(sqlite.fresh(), fileOf(['{', '"id" 1}'], 'broken.json'));
+  expect(code).toBe(1);
+  expect(report).toMatch(/broken\.json: Not valid JSON at line 2.*\n.*1 refused\nThe reasons are in /);
 });
 
 test('a source that is missing stops the run before anything is stored', async () => {

@@ -46,6 +46,34 @@ test('pages are followed through a 429, with digits kept and references made rel
   expect(text).toContain('"subject":{"reference":"Patient/a"},"valueQuantity":{"value":1.50}');
 });
 
+test('a history is read to its real end, where HAPI would stop at a total that it has cached', async () => {
+  const newest = [put(patient(), 'a', 2)];
+  const { base } = await standIn(() => ({
+    _history: { ...page(newest), total: 1 },
+    '_history&_since=1970-01-01T00%3A00%3A00.000Z': page(newest, 'more'),
+    more: page([put(patient(), 'a', 1)]),
+  }));
+  expect((await importInto(sqlite.fresh(), base)).report).toBe('2 versions imported');
+});
+
+test('pages that repeat one version and skip another stop the run, unless gaps are allowed', async () => {
+  const repeated = [put(patient(), 'a', 2)];
+  const { base } = await standIn(() => ({ _history: { ...page(repeated, 'more'), total: 2 }, more: page(repeated) }));
+  const place = sqlite.fresh();
+  const sources = [fileOf([patient()]), base];
+  await expect(importInto(place, sources)).rejects.toThrow('announced 2 records, but its pages held 1');
+  expect((await importInto(place, sources, { allowGaps: true })).report).toBe('2 versions imported');
+});
+
+test('--since is passed on to a server, and refused for files', async () => {
+  const flags = { since: '2020-01-02T00:00:00.000Z' };
+  const { base } = await standIn(() => ({
+    '_history&_since=2020-01-02T00%3A00%3A00.000Z': { ...page([put(patient(), 'a', 2)]), total: 1 },
+  }));
+  expect((await importInto(sqlite.fresh(), base, flags)).report).toBe('1 version imported');
+  await expect(importInto(sqlite.fresh(), fileOf([patient()]), flags)).rejects.toThrow('--since is for a server');
+});
+
 test('what the source has deleted stays away, and what it made again has a gap', async () => {
   const back = [put(patient(), 'back', 3), deleted('back', 2), put(patient(), 'back', 1)];
   const gone = [deleted('gone', 2), put(patient(), 'gone', 1), put(about('Patient/gone'), 'orphan', 1)];

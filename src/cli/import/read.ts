@@ -17,15 +17,18 @@ export interface SourceFlags {
   tokenFile?: string;
   since?: string;
   pageSize: number;
+  allowGaps?: boolean;
 }
 
 /** A Bundle's entries refer to each other, so it is in memory whole, several times over. NDJSON has no limit. */
 const MAX_FILE_BYTES = 128 * 1024 * 1024;
 
 const isUrl = (source: string) => /^https?:\/\//i.test(source);
+const withoutSecrets = (url: string) => url.replace(/(?<=\/\/)[^/]*@|\?.*/gs, '');
 
 export async function readAll(run: Import, sources: readonly string[], flags: SourceFlags, model: Model) {
   const urls = sources.filter(isUrl);
+  if (flags.since !== undefined && urls.length === 0) throw new Error('--since is for a server; files are read whole');
   const hasToken = (await tokenFrom(flags)) !== undefined;
   if (hasToken && new Set(urls.map((url) => URL.parse(url)?.origin)).size > 1) {
     throw new Error('A token is for one server; import from each in turn');
@@ -37,13 +40,10 @@ export async function readAll(run: Import, sources: readonly string[], flags: So
   const progress = new Progress(process.stderr, 'read', totalBytes);
   try {
     for (const file of files) await at(file.name, () => readFrom(file, run, model, progress));
-    // Named without credentials or a query, which are refused and may be secrets.
-    for (const url of urls)
-      await at(url.replace(/(?<=\/\/)[^/]*@|\?.*/gs, ''), () => crawl(url, run, flags, model, progress));
+    for (const url of urls) await at(withoutSecrets(url), () => crawl(url, run, flags, model, progress));
   } finally {
     progress.clear();
   }
-  console.error(`${counted(run.size, 'record')} read`);
 }
 
 async function readFrom(source: Source, run: Import, model: Model, progress: Progress): Promise<void> {
@@ -55,20 +55,14 @@ async function readFrom(source: Source, run: Import, model: Model, progress: Pro
 async function take(run: Import, name: string, { bytes, line }: Document, model: Model): Promise<number> {
   const place = line === undefined ? name : `${name}:${line}`;
   const maxBytes = line === undefined ? MAX_FILE_BYTES : MAX_DOCUMENT_BYTES;
-  let text: string | undefined;
+  const isWhole = bytes.length <= maxBytes;
   try {
-    if (bytes.length > maxBytes) throw tooLarge(maxBytes);
-    text = decodeText(bytes);
-    return await run.read(readDocument(text, model, maxBytes), place);
+    if (!isWhole) throw tooLarge(maxBytes);
+    return await run.read(readDocument(decodeText(bytes), model, maxBytes), place);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    if (line === undefined) run.unreadable(place, error.issues);
-    else
-      run.unreadable(
-        place,
-        error.issues.map((issue) => startingOnLine(line, issue)),
-        text,
-      );
+    const issues = error.issues.map((issue) => startingOnLine(line ?? 1, issue));
+    run.unreadable(place, issues, line !== undefined && isWhole ? bytes : undefined);
     return 1;
   }
 }
@@ -79,9 +73,17 @@ async function crawl(url: string, run: Import, flags: SourceFlags, model: Model,
     console.error(`careledger: warning: ${printable(message)}`);
   }
   const remote = new Remote(url, { token: () => tokenFrom(flags), warn });
-  for await (const { bundle, place } of new Crawl(remote, { ...flags, model, warn }).pages()) {
+  const server = new Crawl(remote, { ...flags, model, warn });
+  for await (const { bundle, place } of server.pages()) {
     progress.advance(0, await run.read({ content: bundle, issues: [] }, place));
   }
+
+  // Older HAPIs repeat and skip versions that share a time. A version that is missed now can never be added.
+  const given = run.size(`${remote.base}/`);
+  if (given >= server.announced) return;
+  const shortfall = `it announced ${counted(server.announced, 'record')}, but its pages held ${given}`;
+  if (flags.allowGaps) warn(shortfall);
+  else throw new Error(`${shortfall}. Try a larger --page-size, or accept the loss with --allow-gaps`);
 }
 
 async function tokenFrom({ tokenFile }: SourceFlags): Promise<string | undefined> {

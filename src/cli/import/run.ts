@@ -13,7 +13,6 @@ import { restoreFrom } from './restore.js';
 export interface ImportFlags extends SourceFlags {
   dryRun?: boolean;
   refused?: string;
-  allowGaps?: boolean;
 }
 
 const ALL_IN = 0;
@@ -38,15 +37,17 @@ export async function importAll(sources: readonly string[], flags: ImportFlags, 
 }
 
 async function importRecords(services: Services, sources: readonly string[], flags: ImportFlags, data: string) {
+  const file = flags.dryRun && flags.refused === undefined ? undefined : new RefusedFile(data, flags.refused);
   const run = new Import(services, data);
   try {
     await readAll(run, sources, flags, services.definitions.model);
-    if (run.size === 0 && flags.since === undefined) console.error('careledger: warning: the sources hold no records');
-    await step('checked', run.size, (advance) => run.judge(flags.allowGaps === true, advance));
+    const size = run.size();
+    console.error(`${counted(size, 'record')} read`);
+    if (size === 0 && flags.since === undefined) console.error('careledger: warning: the sources hold no records');
+    await step('checked', size, (advance) => run.judge(flags.allowGaps === true, advance));
 
     // Before storing, so that a file that cannot be written leaves nothing half done.
     const report = new Report();
-    const file = flags.dryRun && flags.refused === undefined ? undefined : new RefusedFile(data, flags.refused);
     for (const reject of run.rejects()) {
       report.add(reject);
       file?.add(reject);
@@ -55,7 +56,7 @@ async function importRecords(services: Services, sources: readonly string[], fla
 
     if (!flags.dryRun) await step('stored', run.count('accepted'), (advance) => run.store(advance));
     console.log(report.text(run, flags.dryRun === true));
-    if (file?.lines) console.log(`Mend ${file.path} and import it. The reasons are in ${file.reasonsPath}`);
+    if (file && !report.isEmpty) console.log(file.advice());
     return report.isEmpty ? ALL_IN : SOME_REFUSED;
   } finally {
     run.close();
