@@ -4,6 +4,7 @@ import { excerpt } from '../fhir/excerpt.js';
 import { parseJson } from '../fhir/json/parse.js';
 import type { Model } from '../fhir/model.js';
 import { refuse } from '../fhir/refusal.js';
+import { weigh } from '../fhir/weight.js';
 import { parseXml } from '../fhir/xml/parse.js';
 import { JSON_PATCH } from '../interactions/patch/patch.js';
 import { pairsIn, type FhirRequest } from '../interactions/request.js';
@@ -13,6 +14,9 @@ import type { Share } from './capacity.js';
 import { formatOf, parseMediaType, type MediaType } from './media.js';
 
 const FORM = 'application/x-www-form-urlencoded';
+
+/** The `next` link repeats a search, and has to fit in a request's head. */
+const MAX_FORM_KB = 100;
 
 /** The same request with its body read, by the media type that it states. */
 export async function withBody(
@@ -28,23 +32,28 @@ export async function withBody(
   if (takesNativeContent(request) && media.name !== '' && !isBinaryResource(bytes, media)) {
     return { ...request, body: binaryFrom(bytes, request, message.headers) };
   }
-  return { ...request, ...parse(bytes, media, request, model) };
+  return { ...request, ...parse(bytes, media, request, share, model) };
 }
 
 function parse(
   bytes: Buffer,
   media: MediaType,
   { method, path, query }: FhirRequest,
+  share: Share,
   model: Model,
 ): Partial<FhirRequest> {
   const text = () => decodeText(bytes, media.parameters.get('charset'));
   if (path.at(-1) === '_search') {
-    if (media.name === FORM) return { query: [...query, ...pairsIn(text())] };
-    throw unsupported(media, FORM);
+    if (media.name !== FORM) throw unsupported(media, FORM);
+    if (bytes.length <= MAX_FORM_KB * 1024) return { query: [...query, ...pairsIn(text())] };
+    const message = `The search is longer than the limit of ${MAX_FORM_KB} KB; split it up`;
+    throw refuse(413, 'too-long', message, { rule: 'size' });
   }
   const format = method === 'PATCH' && media.name === JSON_PATCH ? 'json' : formatOf(media);
   if (format) {
     const bodyText = text();
+    // Its bytes are held already.
+    share.hold(weigh(bodyText, format) - bodyText.length);
     if (format === 'json') return { body: parseJson(bodyText), bodyText };
     const { resource, issues } = parseXml(bodyText, model);
     return { body: resource, bodyText, bodyIssues: issues };

@@ -3,6 +3,7 @@ import { excerpt } from '../../fhir/excerpt.js';
 import { isObject, type Json, type JsonObject } from '../../fhir/json/value.js';
 import { MAX_DOCUMENT_BYTES } from '../../fhir/limits.js';
 import { refuse, type Refusal } from '../../fhir/refusal.js';
+import { weigh } from '../../fhir/weight.js';
 import { checkSize, copyOf, itemAt, put, splice, type Container, type Item } from './slots.js';
 
 interface Place {
@@ -85,7 +86,7 @@ class Patcher {
   private copy(from: Place, to: string): void {
     const item = copyOf(this.read(from));
     // Each copy can double the document.
-    this.copied += JSON.stringify(item.value).length;
+    this.copied += weigh(JSON.stringify(item.value), 'json');
     if (this.copied > MAX_DOCUMENT_BYTES) throw this.fault(413, 'copies more than a resource may hold');
     this.add(to, item);
   }

@@ -4,6 +4,7 @@ import { decodeText } from '../../fhir/decode.js';
 import { isError } from '../../fhir/outcome.js';
 import type { ResourceKey } from '../../fhir/reference.js';
 import { refuse, Refusal } from '../../fhir/refusal.js';
+import { weigh } from '../../fhir/weight.js';
 import { resourceOf } from '../../store/resource.js';
 import type { Version } from '../../store/store.js';
 import { soleMatch } from '../condition.js';
@@ -54,5 +55,8 @@ function patched({ definitions }: Context, previous: Version, request: FhirReque
 function unwrapped(body: Json | undefined): Json | undefined {
   const isWrapped =
     isResource(body) && body.resourceType === 'Binary' && asString(body.contentType)?.startsWith(JSON_PATCH);
-  return isWrapped ? parseJson(decodeText(Buffer.from(asString(body.data) ?? '', 'base64'))) : body;
+  if (!isWrapped) return body;
+  const text = decodeText(Buffer.from(asString(body.data) ?? '', 'base64'));
+  weigh(text, 'json');
+  return parseJson(text);
 }
