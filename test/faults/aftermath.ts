@@ -13,7 +13,10 @@ export async function expectNothingLost(load: Load, server, place, failures: Att
   const journal = await load.stop();
   expect(journal.filter((each) => !succeeded(each) && ![...LOST_RACES, ...failures].includes(each.status))).toEqual([]);
   await eventually(async () => expect(await statusOf(server, '/ready')).toBe(200));
+  await expectStoreToMatch(journal, server, place);
+}
 
+export async function expectStoreToMatch(journal: Attempt[], server, place) {
   const versions = await server.system.findAll('/_history?_count=1000');
   expectStoredOnce(journal, versions);
   expectConditionsHeld(versions);
