@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { ASSURANCE_LEVELS, principalFor, type Holder } from '../access/principal.js';
 import { parseReference } from '../fhir/reference.js';
+import { checkExists } from './place.js';
 import { settingsOf, withSettings } from './settings.js';
 import { withHolder } from './token.js';
 
@@ -22,15 +23,17 @@ export function accessCommand(): Command {
 async function printExplanation(resource: string, options: Options, command: Command): Promise<void> {
   const key = parseReference(resource);
   if (!key) throw new Error(`"${resource}" is not a resource; write Type/ID`);
-  const [{ explain }, { loadPolicy }, { COMMAND_LINE }, { openServices }] = await Promise.all([
+  const [{ explain }, { loadPolicy }, { COMMAND_LINE }, { openServices }, { placeOf }] = await Promise.all([
     import('../access/explain.js'),
     import('../access/policy/policy.js'),
     import('../issuer/tokens.js'),
     import('../server/services.js'),
+    import('../settings/place.js'),
   ]);
   const usual = principalFor(options, COMMAND_LINE);
   const principal = { ...usual, role: options.as ?? usual.role, assuranceLevel: options.assuranceLevel };
   const settings = await settingsOf(command);
+  checkExists(placeOf(settings));
   const { store, parameters, baseUrl } = await openServices(settings);
   try {
     const policy = await loadPolicy(settings.auth, parameters);

@@ -1,4 +1,5 @@
 // The smallest valid resources of a care network. References are given as `Type/id`.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { auditEvent, bundle, entry } from '../support/resources.js';
 
 const CONFIDENTIALITY = 'http://terminology.hl7.org/CodeSystem/v3-Confidentiality';
@@ -69,4 +70,12 @@ export const receipt = (reader, entities) =>
 export async function saveAll(client, resources) {
   const entries = resources.map((resource) => entry('PUT', keyOf(resource), resource));
   await client.post('', bundle('transaction', entries)).expect(200);
+}
+
+/** Follows the answer to an `$export` until the export is complete, and gives the resources in its files. */
+export async function exportedBy(client, kickOff) {
+  const { status, headers, body } = await client.get(kickOff.headers['content-location']);
+  if (status === 202) return sleep(1000 * Number(headers['retry-after'])).then(() => exportedBy(client, kickOff));
+  const files = await Promise.all(body.output.map(({ url }) => client.get(url).expect(200)));
+  return files.flatMap(({ text }) => text.trimEnd().split('\n')).map((line) => JSON.parse(line));
 }

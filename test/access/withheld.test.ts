@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { pageWithout } from '../../src/access/withheld.js';
-import { nextOf, resourcesIn, useServer } from '../support/server.js';
+import { idsOf, nextOf, resourcesIn, useServer } from '../support/server.js';
 import { stores } from '../support/stores.js';
-import { labelled, patient, practitioner, saveAll, task, team, thread, to } from './network.js';
+import { exportedBy, labelled, patient, practitioner, saveAll, task, team, thread, to } from './network.js';
 
 test('every page is the one that a history without the withheld versions has', async () => {
   const pagesOf =
@@ -69,11 +69,10 @@ describe.each(stores)('an earlier version with a label of its own, on $name', (s
   test('is left out of an export that began while it was current', async () => {
     const { meta } = await server.system.save(labelled('R', patient('pia')));
     await expect.poll(Date.now).toBeGreaterThan(Date.parse(meta.lastUpdated));
-    const { headers } = await anna.get('/$export?_type=Patient,CareTeam').expect(202);
+    const kickOff = await anna.get('/$export?_type=Patient,CareTeam').expect(202);
     const begun = Date.now();
     await expect.poll(Date.now).toBeGreaterThan(begun);
     await server.system.save(patient('pia'));
-    const { body } = await anna.get(headers['content-location']).expect(200);
-    expect(body.output.map(({ type }) => type)).toEqual(['CareTeam']);
+    expect(idsOf(await exportedBy(anna, kickOff))).toEqual(['t']);
   });
 });

@@ -31,4 +31,9 @@ describe('access explain', () => {
     const result = await careledger(['access', 'explain', ...args.split(' '), ...flagsFor(server.settings)]);
     expect(result).toMatchObject({ code, stdout: expect.stringContaining(reason) });
   });
+
+  test('a mistyped folder is not taken for an empty store', async () => {
+    const result = await careledger(['access', 'explain', '--role', 'admin', 'Task/1', ...flagsFor(sqlite.fresh())]);
+    expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('There is no store in') });
+  });
 });

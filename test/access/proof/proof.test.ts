@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { bundle, entry } from '../../support/resources.js';
 import { nextOf, resourcesIn, useServer } from '../../support/server.js';
 import { stores } from '../../support/stores.js';
-import { keyOf, message, saveAll, thread, to } from '../network.js';
+import { exportedBy, keyOf, message, saveAll, thread, to } from '../network.js';
 import { expectationFor, isOpen, targets } from './model.js';
 import { FAMILIES, networks, PEOPLE } from './networks.js';
 
@@ -98,12 +98,11 @@ function examiner(me, client, world, firsts) {
       expect(versions.filter(isOpen), me).toEqual(versions);
     },
 
-    async bulkExport() {
-      const { headers } = await client.get(`/$export?_type=${TYPES}`).expect(202);
-      const { body } = await client.get(headers['content-location']).expect(200);
-      const files = await Promise.all(body.output.map(({ url }) => client.get(url).expect(200)));
-      const lines = files.flatMap(({ text }) => text.trimEnd().split('\n'));
-      expect(keysOf(lines.map((line) => JSON.parse(line))), `${me}: export`).toEqual(keysOf(seen()));
+    /** Gives a check to make later, since an export takes a moment to complete. */
+    async beginExport() {
+      const expected = keysOf(seen());
+      const kickOff = await client.get(`/$export?_type=${TYPES}`).expect(202);
+      return async () => expect(keysOf(await exportedBy(client, kickOff)), `${me}: export`).toEqual(expected);
     },
 
     async joins() {
@@ -197,7 +196,7 @@ describe.each(stores)('on $name', (store) => {
 
   test(
     'no answer differs according to a resource that the caller cannot see',
-    { timeout: numRuns * 60_000 },
+    { timeout: numRuns * 120_000 },
     async () => {
       const world = new Map();
       let firsts;
@@ -207,11 +206,19 @@ describe.each(stores)('on $name', (store) => {
         firsts ??= new Map(world);
         const systemLink = nextOf((await server.system.get('/Task?_count=1')).body);
 
+        const exports = [];
         for (const me of PEOPLE) {
-          const { pagingLink, posts, ...checks } = examiner(me, await server.as({ user: me }), world, firsts);
+          const { beginExport, pagingLink, posts, ...checks } = examiner(
+            me,
+            await server.as({ user: me }),
+            world,
+            firsts,
+          );
+          exports.push(await beginExport());
           await Promise.all([pagingLink(systemLink), ...Object.values(checks).map((check) => check())]);
           await posts();
         }
+        for (const check of exports) await check();
       });
       // Not shrunk: each network is stored over the last, so a failure cannot be replayed on its own.
       await fc.assert(property, { seed, numRuns, endOnFailure: true });

@@ -9,7 +9,7 @@ import { bundle, entry, observation } from '../../support/resources.js';
 import { nextOf, startServer } from '../../support/server.js';
 import { sqlite } from '../../support/stores.js';
 import { SYSTEM, startGuarded } from '../guarded.js';
-import { carer, keyOf, labelled, message, patient, practitioner, receipt } from '../network.js';
+import { carer, exportedBy, keyOf, labelled, message, patient, practitioner, receipt } from '../network.js';
 import { saveAll, task, team, thread, to } from '../network.js';
 
 const [ANNA, CEES, PIA] = ['Practitioner/anna', 'RelatedPerson/cees', 'Patient/pia'];
@@ -82,17 +82,19 @@ const READS = [
 const tagging = { resourceType: 'Parameters', parameter: [{ name: 'meta', valueMeta: { tag: [{ code: 'x' }] } }] };
 const reword = JSON.stringify([{ op: 'add', path: '/language', value: 'nl' }]);
 
-/** The answers to one caller, without what differs between any two servers: ports, times, random ids and signatures. */
+/** What differs between any two servers: times, random ids and signatures. */
+const INCIDENTAL = /\d{4}-\d\d-\d\dT[\d:.]+Z|[0-9a-f]{8}-[0-9a-f-]{27}|(?<=_cursor=)[\w.%-]+/g;
+
 async function answersTo(client, { origin }, me) {
   const answers = [];
+  const kickOffs = [];
+  const note = (answer) => answers.push(answer.replaceAll(origin, '').replace(INCIDENTAL, '…'));
   async function ask(request) {
-    const { status, headers, text, body } = await request;
-    const answer = `${request.method} ${request.url} ${status} ${headers.etag} ${text ?? body}`
-      .replaceAll(origin, '')
-      .replace(/\d{4}-\d\d-\d\dT[\d:.]+Z|[0-9a-f]{8}-[0-9a-f-]{27}|(?<=_cursor=|_ticket=)[\w.%-]+/g, '…');
-    answers.push(answer);
-    const links = [status === 202 && headers['content-location'], body.link && nextOf(body)];
-    for (const link of [...links, ...(body.output ?? []).map(({ url }) => url)]) if (link) await ask(client.get(link));
+    const response = await request;
+    const { status, headers, text, body } = response;
+    note(`${request.method} ${request.url} ${status} ${headers.etag} ${text ?? body}`);
+    if (status === 202) kickOffs.push(response);
+    if (body.link && nextOf(body)) await ask(client.get(nextOf(body)));
   }
 
   for (const path of READS) await ask(client.get(`/${path}`));
@@ -119,6 +121,7 @@ async function answersTo(client, { origin }, me) {
   await ask(client.post('', bundle('transaction', [entry('POST', 'CommunicationRequest', conditional)])));
   const watching = subscription(`Task?code:in=${COLOURS}/warm`, 'https://app.example/hook');
   await ask(client.post('/Subscription/$validate', watching));
+  for (const kickOff of kickOffs) note(`exported ${JSON.stringify(await exportedBy(client, kickOff))}`);
   return answers;
 }
 
@@ -138,12 +141,12 @@ function policyWithClerk() {
 
 async function serverWith(...batches) {
   const place = sqlite.fresh();
-  const lenient = await startServer(place, { validation: { references: 'off' } });
   // All in one millisecond, so that both servers put them in the same order.
   vi.setSystemTime(Date.now());
+  const lenient = await startServer(place, { validation: { references: 'off' } });
   for (const resources of batches) await saveAll(lenient.system, resources);
-  vi.useRealTimers();
   await lenient.close();
+  vi.useRealTimers();
   const roles = [{ role: 'admin', claim: 'system_id' }];
   return startGuarded(() => ({ policy: policyWithClerk(), roles }), place);
 }
@@ -178,6 +181,6 @@ describe.each([
       twins.map(async (twin) => answersTo(await clientAt(twin), twin, me)),
     );
     expect(withHidden).toEqual(without);
-    expect(without).toContainEqual(expect.stringMatching(/^GET \/fhir\/\$export\?_ticket=… 200 .*"id":"pia"/));
+    expect(without).toContainEqual(expect.stringMatching(/^exported .*"id":"pia"/));
   });
 });

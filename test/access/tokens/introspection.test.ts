@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ISSUER, now, NutsNode } from '../../support/nuts.js';
 import { EMAIL, eventOf, nutsV2, startGuarded, SYSTEM, useGuarded } from '../guarded.js';
 import { carer, patient, practitioner, saveAll } from '../network.js';
@@ -79,11 +79,14 @@ describe('a Nuts v2 node', () => {
   });
 
   test('a remembered answer does not outlast the token', async () => {
+    vi.setSystemTime(Date.now());
+    onTestFinished(() => void vi.useRealTimers());
     const exp = now() + 3;
     const client = server.holding({ ...SYSTEM, exp });
     await client.get('/Task').expect(200);
-    await sleep(exp * 1000 - Date.now() + 10);
+    vi.setSystemTime(exp * 1000);
     await client.get('/Task').expect(401);
+    expect(server.node.asked).toHaveLength(1);
   });
 
   test("the built-in issuer's tokens never reach the node", async () => {
