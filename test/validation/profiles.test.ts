@@ -72,6 +72,13 @@ describe('a constraint on an element', () => {
   });
 });
 
+it('says why a text that looks like its fixed value is not', () => {
+  const check = checker(profile('own', 'Observation', { 'code.text': { fixedString: 'Zo\u00eb' } }));
+  const [issue] = check(observation({ code: { text: 'Zoe\u0308' } })).filter(({ rule }) => rule === 'fixed');
+
+  expect(issue.message).toContain('accents are encoded in another way');
+});
+
 describe('what cannot be decided', () => {
   const outcomeOf = (elements) => checker(profile('own', 'Observation', elements))(observation(coded('red')));
 

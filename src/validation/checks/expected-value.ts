@@ -1,7 +1,7 @@
 import type { ElementDefinition } from 'fhir/r4.js';
 import type { Node } from '../../fhir/fhirpath/node.js';
 import { sameJson } from '../../fhir/json/equal.js';
-import { isObject, itemsOf, type Json } from '../../fhir/json/value.js';
+import { asString, isObject, itemsOf, type Json } from '../../fhir/json/value.js';
 import { choiceValue } from '../choice-value.js';
 import type { ElementTree } from '../element-tree.js';
 import type { Check } from '../scope.js';
@@ -42,10 +42,17 @@ export function expectedValueChecks(tree: ElementTree): Check[] {
   const fixesExtensions = Object.keys(tree.definition).some((key) => key.startsWith('_fixed'));
   return [
     (node, scope) => {
-      if (!meets(node, expected)) scope.error(node, expected.kind, `${demand}; found ${quote(node.value)}`);
+      if (!meets(node, expected))
+        scope.error(node, expected.kind, `${demand}; found ${quote(node.value)}${hintFor(node, expected)}`);
       else if (expected.kind === 'fixed' && node.extras?.extension !== undefined && !fixesExtensions) {
         scope.error(node, 'fixed', `${demand} exactly, so it cannot have extensions`);
       }
     },
   ];
+}
+
+/** Without it, the message would show two texts that look the same. */
+function hintFor({ value }: Node, expected: Expected): string {
+  const looksAlike = typeof value === 'string' && value.normalize() === asString(expected.value)?.normalize();
+  return looksAlike ? ', whose accents are encoded in another way; save both in Unicode form NFC' : '';
 }
