@@ -47,12 +47,16 @@ class Pass {
   async consider(version: Version): Promise<void> {
     const { plan } = this;
     const { type, text, patients } = version;
-    if (plan.covers(version)) return this.learnFrom(resourceOf(version));
+    if (plan.covers(version)) {
+      this.learnFrom(resourceOf(version));
+      return;
+    }
     const named = patients.includes(plan.order.patient) || plan.referredToIn(text) || plan.traits.identifiedIn(text);
     if ((named || type === 'Subscription') && isAbout(plan, version, resourceOf(version))) {
       if ((await this.store.current(version))?.number === version.number) plan.resources.add(referenceTo(version));
       else plan.versions.add(versionReference(version));
-      return this.learnFrom(resourceOf(version));
+      this.learnFrom(resourceOf(version));
+      return;
     }
     if (named) this.mentions.add(referenceTo(version));
     for (const reference of referencesIn(text))

@@ -13,7 +13,8 @@ export interface Anchor {
 export class Chain {
   /** The last that has been found good. */
   checkpoint?: Checkpoint;
-  private last = 0;
+  /** The number that it has reached. */
+  last = 0;
   private link = '';
 
   constructor(

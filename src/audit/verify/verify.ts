@@ -33,8 +33,7 @@ export async function verifyTrail(
   const contents = new Contents(store, signers);
   let fault: string | undefined;
   try {
-    await checkSealed(store, chain, contents);
-    await checkUnsealed(store, contents);
+    await checkBatches(store, chain, contents);
     await checkForStrays(store, parameters);
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
@@ -43,8 +42,21 @@ export async function verifyTrail(
   return { fault, ...contents.counts, checkpoint: chain.checkpoint, unknownKeys: [...signers.unknown] };
 }
 
-async function checkSealed({ batches }: Store, chain: Chain, contents: Contents): Promise<void> {
-  for await (const handful of sealedAfter((after, limit) => batches.sealed(after, limit), -Infinity)) {
+/** All that were committed before the call, also those that a sealer moves from the second pass to the first meanwhile. */
+async function checkBatches(store: Store, chain: Chain, contents: Contents): Promise<void> {
+  const start = Date.now();
+  for (let after = -Infinity; ; after = chain.last) {
+    await checkSealed(store, chain, contents, after);
+    const sealed = { ...contents.counts };
+    await checkUnsealed(store, contents);
+    const [moved] = await store.batches.sealed(chain.last, 1);
+    if (!moved || moved.time > start) return;
+    Object.assign(contents.counts, sealed);
+  }
+}
+
+async function checkSealed({ batches }: Store, chain: Chain, contents: Contents, from: number): Promise<void> {
+  for await (const handful of sealedAfter((after, limit) => batches.sealed(after, limit), from)) {
     const opened = await openBatches(batches, handful);
     const check = await contents.prepare(opened);
     for (const each of opened) {

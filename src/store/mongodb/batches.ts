@@ -81,7 +81,7 @@ async function stored({ audit, versions }: Collections, keys: readonly VersionKe
   ]);
   return found.flat().map((document) => {
     const { salt = '', batch = '', sequence } = document;
-    const position = 'position' in document ? String(document.position) : undefined;
+    const position = 'position' in document ? document.position : undefined;
     return { version: versionOf(document), salt, batch, sequence, position };
   });
 }

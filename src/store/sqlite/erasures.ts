@@ -1,7 +1,12 @@
 import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { ErasureTable } from '../database.js';
 import { StoreUnavailable } from '../errors.js';
 import type { Connection } from './connection.js';
+
+/** While SQLite waits for another process, so does every request. Hence many short waits: five seconds in all. */
+const LOG_WAIT_MILLISECONDS = 25;
+const LOG_ATTEMPTS = 40;
 
 export class SqliteErasures implements ErasureTable {
   private readonly erasures;
@@ -29,18 +34,31 @@ export class SqliteErasures implements ErasureTable {
     this.numbers('UPDATE fence SET epoch = epoch + 1').run();
   }
 
-  finish(patient: string): void {
+  async finish(patient: string): Promise<void> {
     // First too: for as long as a backup is reading, each attempt would add a copy of the database to the log.
-    this.emptyLog();
+    await this.emptyLog();
     this.rewriteFile();
-    this.emptyLog();
+    await this.emptyLog();
     this.erasures('DELETE FROM erasures WHERE patient = ?').run(patient);
   }
 
   /** The log has the pages as they were. It can be emptied only when no other process is reading from it. */
-  private emptyLog(): void {
-    if (this.numbers('PRAGMA wal_checkpoint(TRUNCATE)').get()?.busy === 0) return;
-    throw new StoreUnavailable('Another process is reading the write-ahead log');
+  private async emptyLog(): Promise<void> {
+    for (let attempts = 1; !this.truncatesLog(); attempts++) {
+      if (attempts === LOG_ATTEMPTS) throw new StoreUnavailable('Another process is reading the write-ahead log');
+      await sleep(LOG_WAIT_MILLISECONDS * 4);
+    }
+  }
+
+  private truncatesLog(): boolean {
+    const { handle } = this.connection;
+    const usual = Number(handle.pragma('busy_timeout', { simple: true }));
+    handle.pragma(`busy_timeout = ${LOG_WAIT_MILLISECONDS}`);
+    try {
+      return this.numbers('PRAGMA wal_checkpoint(TRUNCATE)').get()?.busy === 0;
+    } finally {
+      handle.pragma(`busy_timeout = ${usual}`);
+    }
   }
 
   /**

@@ -1,6 +1,8 @@
+import Sqlite from 'better-sqlite3';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { changesAfter } from '../../../src/audit/changes.js';
 import { Eraser } from '../../../src/audit/erase/eraser.js';
+import { embeddedFile } from '../../../src/store/embedded.js';
 import { parameters } from '../../search/fixtures.js';
 import { startReceiver, subscription } from '../../support/receiver.js';
 import { auditEvent, identified, observation, patient, ref, task } from '../../support/resources.js';
@@ -267,6 +269,22 @@ test('a Task that arrives during an erasure does not take a shared attachment wi
   await new Eraser(notary, parameters).erase({ patient: 'gone', by: ADMIN });
   await system.get(`/Task/${(await late).id}`).expect(404);
   await system.get('/Binary/leaflet').expect(200);
+});
+
+test('an erasure waits for a reader of the embedded store, such as a backup, and the server goes on', async () => {
+  const place = sqlite.fresh();
+  const { admin, auditor } = await serve(place);
+  await admin.save(patient({ id: 'gone', ...identified('999911120') }));
+  const reader = new Sqlite(embeddedFile(place.data));
+  reader.exec('BEGIN; SELECT * FROM versions');
+  const erasing = admin.post(EXPUNGE).then(({ status }) => status);
+  await expect.poll(() => auditor.find('/AuditEvent?type=destroy'), { timeout: 10_000 }).toHaveLength(1);
+  expect(await rawOf(place).find('erasures')).toHaveLength(1);
+
+  reader.close();
+  expect([200, 503]).toContain(await erasing);
+  await expect.poll(() => rawOf(place).find('erasures'), { timeout: 10_000 }).toEqual([]);
+  expect(await rawOf(place).everything()).not.toMatch(GONE);
 });
 
 test('only an admin erases, and only by a request that is understood in full', async () => {

@@ -177,6 +177,15 @@ describe.each(stores)('on $name', ({ name, fresh }) => {
     expect((await notary.verify({ parameters })).fault).toMatch(`AuditEvent/${row.id} was changed in the search index`);
   });
 
+  test('what is sealed during a verification is checked too', async () => {
+    const place = fresh();
+    const [notary, sealer] = [await smallTrail(place), await notaryOf(place)];
+    await record(notary, [patient('q')], event('e6'));
+    const { unsealed } = notary.store.batches;
+    Object.assign(notary.store.batches, { unsealed: (...args) => sealer.seal().then(() => unsealed(...args)) });
+    expect(await notary.verify()).toMatchObject({ fault: undefined, events: 6, versions: 3, unsealed: 0 });
+  });
+
   test('what is not sealed yet is no fault, but is checked', async () => {
     const place = fresh();
     const notary = await smallTrail(place);
