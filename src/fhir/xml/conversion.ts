@@ -5,7 +5,7 @@ import type { Model, Property, TypeModel } from '../model.js';
 import type { Issue } from '../outcome.js';
 import { positionsIn, type Offsets, type Position } from '../position.js';
 import { didYouMean } from '../suggest.js';
-import { excessive, unreadable } from '../syntax-error.js';
+import { excessive } from '../syntax-error.js';
 import { narrativeFromXml } from './narrative.js';
 import { rankOf } from './order.js';
 import { FHIR_NAMESPACE, XHTML_NAMESPACE, type XmlElement } from './tree.js';

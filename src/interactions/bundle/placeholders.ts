@@ -35,7 +35,10 @@ export class Placeholders {
   }
 
   define({ fullUrl, request, path }: Pick<Entry, 'fullUrl' | 'request' | 'path'>, key: ResourceKey): void {
-    if (fullUrl === undefined) return this.defineById(request, key);
+    if (fullUrl === undefined) {
+      this.defineById(request, key);
+      return;
+    }
     if ((this.references.get(fullUrl) ?? referenceTo(key)) !== referenceTo(key)) {
       throw refuse(400, 'duplicate', 'is also the fullUrl of another entry', {
         path: `${path}.fullUrl`,

@@ -54,15 +54,20 @@ class Operation {
     const nodes = this.select(path, resource);
     switch (this.text('type')) {
       case 'add':
-        return this.add(this.one(nodes), this.text('name'), this.part('value'));
+        this.add(this.one(nodes), this.text('name'), this.part('value'));
+        break;
       case 'insert':
-        return this.insert(nodes.length > 0 ? this.listOf(nodes) : this.emptyListAt(path, resource));
+        this.insert(nodes.length > 0 ? this.listOf(nodes) : this.emptyListAt(path, resource));
+        break;
       case 'delete':
-        return nodes.length === 0 ? undefined : this.delete(this.one(nodes));
+        if (nodes.length > 0) this.delete(this.one(nodes));
+        break;
       case 'replace':
-        return this.replace(this.one(nodes));
+        this.replace(this.one(nodes));
+        break;
       case 'move':
-        return this.move(this.listOf(nodes));
+        this.move(this.listOf(nodes));
+        break;
       default:
         throw this.fault(400, 'needs a type of add, insert, delete, replace or move');
     }

@@ -39,17 +39,23 @@ class Patcher {
     const path = this.pointer(operation, 'path');
     switch (operation.op) {
       case 'add':
-        return this.add(path, this.value(operation));
+        this.add(path, this.value(operation));
+        break;
       case 'remove':
-        return void this.remove(this.locate(path));
+        this.remove(this.locate(path));
+        break;
       case 'replace':
-        return this.replace(this.locate(path), this.value(operation));
+        this.replace(this.locate(path), this.value(operation));
+        break;
       case 'move':
-        return this.move(this.pointer(operation, 'from'), path);
+        this.move(this.pointer(operation, 'from'), path);
+        break;
       case 'copy':
-        return this.copy(this.locate(this.pointer(operation, 'from')), path);
+        this.copy(this.locate(this.pointer(operation, 'from')), path);
+        break;
       case 'test':
-        return this.test(this.locate(path), this.value(operation));
+        this.test(this.locate(path), this.value(operation));
+        break;
       default:
         throw this.fault(400, 'needs an "op" of add, remove, replace, move, copy or test');
     }
@@ -59,7 +65,8 @@ class Patcher {
     const { container, key } = this.locate(pointer, /\/(-|0)$/.test(pointer));
     if (!Array.isArray(container)) {
       if (key === '-') throw this.fault(422, `cannot append at ${excerpt(pointer)}, which is not in a list`);
-      return put(container, key, item);
+      put(container, key, item);
+      return;
     }
     const index = key === '-' ? container.length : indexIn(key);
     if (!(index <= container.length)) throw this.fault(422, `${excerpt(pointer)} is not a place in that list`);

@@ -35,13 +35,15 @@ function checkSteps(step: Expression | undefined): void {
     case 'variable':
       throw notAllowed(`%${step.name}`);
     case 'member':
-      return checkSteps(step.target);
+      checkSteps(step.target);
+      break;
     case 'call':
       if (!FUNCTIONS.has(step.name)) throw notAllowed(`${step.name}()`);
-      return [step.target, ...step.args].forEach(checkSteps);
+      [step.target, ...step.args].forEach(checkSteps);
+      break;
     case 'operation':
       if (!OPERATORS.has(step.operator)) throw notAllowed(`"${step.operator}"`);
-      return [step.left, step.right].forEach(checkSteps);
+      [step.left, step.right].forEach(checkSteps);
   }
 }
 
