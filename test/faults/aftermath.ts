@@ -1,8 +1,8 @@
 // What must hold after any fault, checked through the API and the command as an operator could.
 import { expect } from 'vitest';
+import { eventually } from '../support/eventually.js';
 import { careledger, flagsFor } from '../support/process.js';
 import { metricsOf, statusOf } from '../support/status.js';
-import { eventually } from './form.js';
 import { markOf, nameOf, succeeded, TRANSACTION_SIZE, type Attempt, type Load } from './load.js';
 
 const LOST_RACES = [409, 412];

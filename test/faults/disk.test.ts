@@ -2,11 +2,12 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { eventually } from '../support/eventually.js';
 import { spawnServer } from '../support/process.js';
 import { statusOf } from '../support/status.js';
 import { sqlite } from '../support/stores.js';
 import { expectNothingLost } from './aftermath.js';
-import { eventually, pauses, timeout } from './form.js';
+import { pauses, timeout } from './form.js';
 import { Load } from './load.js';
 
 const succeeds = (command, ...args) => spawnSync(command, args).status === 0;

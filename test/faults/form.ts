@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { inject, vi } from 'vitest';
+import { inject } from 'vitest';
 
 /** `npm test` runs the short form of these tests, and `npm run test:faults` the long one. */
 export const thorough = inject('thorough');
@@ -16,5 +16,3 @@ export const draw = <T>(arbitrary: fc.Arbitrary<T>, numRuns: number) =>
 
 /** How many requests go by before each strike, so that it does not always land at the same point. */
 export const pauses = draw(fc.noBias(fc.integer({ min: 20, max: thorough ? 600 : 120 })), ROUNDS);
-
-export const eventually = <T>(check: () => T | Promise<T>) => vi.waitFor(check, { timeout: 90_000, interval: 20 });

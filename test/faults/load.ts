@@ -3,9 +3,10 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, onTestFinished } from 'vitest';
+import { eventually } from '../support/eventually.js';
 import { bundle, entry, identified, patient, task, urn } from '../support/resources.js';
 import { FHIR_JSON, resourcesIn } from '../support/server.js';
-import { draw, eventually } from './form.js';
+import { draw } from './form.js';
 
 const CLIENTS = 8;
 const REQUESTS_EACH = 20_000;

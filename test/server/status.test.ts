@@ -1,13 +1,12 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { eventually } from '../support/eventually.js';
 import { patient, task } from '../support/resources.js';
 import { errorsIn, FHIR_JSON, startServer, useServer } from '../support/server.js';
 import { metricsOf, statusOf } from '../support/status.js';
 import { sqlite, stores } from '../support/stores.js';
 import { startReceiver, subscription } from '../support/receiver.js';
-
-const eventually = (check) => vi.waitFor(check, 30_000);
 
 describe.each(stores)('on $name', (store) => {
   const server = useServer(store, { subscriptions: { allowEndpoints: ['http://127.0.0.1:'], retryAfter: ['1h'] } });

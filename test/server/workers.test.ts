@@ -1,10 +1,10 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { eventually } from '../support/eventually.js';
 import { careledger, flagsFor, spawnServer } from '../support/process.js';
 import { identified, patient } from '../support/resources.js';
 import { logOf, metricsOf, statusOf } from '../support/status.js';
 import { mongodb, sqlite } from '../support/stores.js';
 
-const eventually = (check) => vi.waitFor(check, { timeout: 40_000, interval: 100 });
 const workersOf = (server) => [...new Set(logOf(server).flatMap(({ msg, pid }) => (msg === 'request' ? [pid] : [])))];
 
 /** Gives the ids of so many processes, once that many have answered a request. */
