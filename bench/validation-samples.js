@@ -32,7 +32,7 @@ const task = {
   executionPeriod: { start: '2026-03-02T10:45:00+01:00', end: '2026-03-04T17:00:00+01:00' },
   authoredOn: '2026-03-02T10:45:00+01:00',
   lastModified: '2026-03-02T11:02:30+01:00',
-  requester: { reference: 'RelatedPerson/anna-de-vries', display: 'Anna de Vries' },
+  requester: { reference: 'RelatedPerson/carer-1', display: 'Anna de Vries' },
   note: [{ authorString: 'Anna', time: '2026-03-02T11:02:30+01:00', text: 'Please look at this before the visit.' }],
 };
 

@@ -40,7 +40,7 @@ describe('careledger demo', () => {
     expect(await totalOf(as('auditor'), `/AuditEvent?date=lt${weeksAgo}`)).toBeGreaterThan(50);
     expect(await totalOf(as('auditor'), '/AuditEvent?outcome=4')).toBe(10);
     expect(await totalOf(as('auditor'), '/AuditEvent?purpose=BTG')).toBe(4);
-    expect(await as('RelatedPerson/anna-de-vries').find('/Patient')).toMatchObject([{ id: 'jan-de-vries' }]);
+    expect(await as('RelatedPerson/carer-1').find('/Patient')).toMatchObject([{ id: 'patient-1' }]);
 
     const stored = await as('system').find('/_history?_count=1000');
     expect(stored.filter(({ resourceType }) => resourceType === 'Communication')).toHaveLength(40);

@@ -18,14 +18,14 @@ describe.each(stores)('careledger serve on $name', (store) => {
     const [system, auditor] = [await clientFor('system', server.baseUrl), await clientFor('auditor', server.baseUrl)];
 
     expect((await system.capabilityStatement()).fhirVersion).toBe('4.0.1');
-    await system.update({ resourceType: 'Patient', id: 'jan-de-vries', body: example('ozo/patient') });
+    await system.update({ resourceType: 'Patient', id: 'patient-1', body: example('ozo/patient') });
     const body = example('ozo/related-person');
     const stored = await system.create({ resourceType: 'RelatedPerson', body });
     const refused = system.create({ resourceType: 'RelatedPerson', body: { ...body, name: undefined } });
     await expect(refused).rejects.toMatchObject({ response: { status: 422 } });
     expect(await system.vread({ resourceType: 'RelatedPerson', id: stored.id, version: '1' })).toEqual(stored);
 
-    const searchParams = { patient: 'jan-de-vries', action: 'C', _count: 1 };
+    const searchParams = { patient: 'patient-1', action: 'C', _count: 1 };
     const first = await auditor.search({ resourceType: 'AuditEvent', searchParams });
     const second = await auditor.nextPage({ bundle: first });
     expect([first, second].flatMap(resourcesIn).map(({ outcome }) => outcome)).toEqual(['4', '0']);

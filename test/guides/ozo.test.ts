@@ -7,7 +7,7 @@ import { stores } from '../support/stores.js';
 
 const to = (reference) => ({ reference, type: reference.split('/')[0] });
 const nurse = (id) => `Practitioner/${id}`;
-const [PATIENT, CARER] = ['Patient/jan-de-vries', 'RelatedPerson/anna-de-vries'];
+const [PATIENT, CARER] = ['Patient/patient-1', 'RelatedPerson/carer-1'];
 const SENDER_TEAM = 'http://ozoverbindzorg.nl/fhir/StructureDefinition/ozo-sender-careteam';
 
 const team = (id, members, more = { subject: to(PATIENT) }) => ({

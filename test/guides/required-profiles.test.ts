@@ -57,7 +57,7 @@ describe.each(stores)('--guide on $name', (store) => {
         .post('/Patient', patient({ meta: { profile: ['http://hl7.org/fhir/StructureDefinition/Patient'] } }))
         .expect(422);
       const removal = ['/meta/profile', '/gender'].map((path) => ({ op: 'remove', path }));
-      await server.system.patch('/Patient/jan-de-vries', removal).expect(422);
+      await server.system.patch('/Patient/patient-1', removal).expect(422);
     });
   });
 });

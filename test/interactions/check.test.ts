@@ -117,7 +117,7 @@ describe.each(stores)('what a write must meet on $name', (store) => {
     const server = useServer(store, { validation: { references: 'conform' } });
 
     test('a stored target must meet its target profile', async () => {
-      await server.system.save(patient({ id: 'jan-de-vries' }));
+      await server.system.save(patient({ id: 'patient-1' }));
       await server.system.post('/RelatedPerson', example('ozo/related-person')).expect(422);
       await server.system.save(example('ozo/patient'));
       await server.system.post('/RelatedPerson', example('ozo/related-person')).expect(201);

@@ -38,19 +38,19 @@ export const PRACTITIONERS = [
 ] as const satisfies Practitioner[];
 
 export const PATIENTS = [
-  { id: 'jan-de-vries', given: 'Jan', family: 'de Vries', gender: 'male', birthDate: '1941-03-12', team: 'north' },
-  { id: 'greet-smit', given: 'Greet', family: 'Smit', gender: 'female', birthDate: '1938-11-02', team: 'north' },
-  { id: 'ayse-demir', given: 'Ayşe', family: 'Demir', gender: 'female', birthDate: '1949-06-27', team: 'north' },
-  { id: 'henk-mulder', given: 'Henk', family: 'Mulder', gender: 'male', birthDate: '1945-01-19', team: 'harbour' },
-  { id: 'els-de-boer', given: 'Els', family: 'de Boer', gender: 'female', birthDate: '1952-09-08', team: 'harbour' },
+  { id: 'patient-1', given: 'Jan', family: 'de Vries', gender: 'male', birthDate: '1941-03-12', team: 'north' },
+  { id: 'patient-2', given: 'Greet', family: 'Smit', gender: 'female', birthDate: '1938-11-02', team: 'north' },
+  { id: 'patient-3', given: 'Ayşe', family: 'Demir', gender: 'female', birthDate: '1949-06-27', team: 'north' },
+  { id: 'patient-4', given: 'Henk', family: 'Mulder', gender: 'male', birthDate: '1945-01-19', team: 'harbour' },
+  { id: 'patient-5', given: 'Els', family: 'de Boer', gender: 'female', birthDate: '1952-09-08', team: 'harbour' },
 ] as const satisfies Patient[];
 
 export const CARERS = [
-  { id: 'anna-de-vries', given: 'Anna', family: 'de Vries', patient: 'jan-de-vries', relationship: 'DAUC' },
-  { id: 'tom-smit', given: 'Tom', family: 'Smit', patient: 'greet-smit', relationship: 'SONC' },
-  { id: 'elif-demir', given: 'Elif', family: 'Demir', patient: 'ayse-demir', relationship: 'DAUC' },
-  { id: 'ria-mulder', given: 'Ria', family: 'Mulder', patient: 'henk-mulder', relationship: 'WIFE' },
-  { id: 'joost-de-boer', given: 'Joost', family: 'de Boer', patient: 'els-de-boer', relationship: 'SONC' },
+  { id: 'carer-1', given: 'Anna', family: 'de Vries', patient: 'patient-1', relationship: 'DAUC' },
+  { id: 'carer-2', given: 'Tom', family: 'Smit', patient: 'patient-2', relationship: 'SONC' },
+  { id: 'carer-3', given: 'Elif', family: 'Demir', patient: 'patient-3', relationship: 'DAUC' },
+  { id: 'carer-4', given: 'Ria', family: 'Mulder', patient: 'patient-4', relationship: 'WIFE' },
+  { id: 'carer-5', given: 'Joost', family: 'de Boer', patient: 'patient-5', relationship: 'SONC' },
 ] as const satisfies Carer[];
 
 /** A practitioner starts a thread, the carer answers, and the practitioner closes it. */

@@ -21,7 +21,7 @@ export const INCIDENTS = new Map<number, Scene>([
   [15, (stage) => stage.beRefused(SYSTEM, 'DELETE', `Observation/${JAN.id}-weight`)],
   [LEAVER.day, leaveTheTeam],
   [21, keepTrying],
-  [23, (stage) => stage.beRefused('RelatedPerson/tom-smit', 'GET', `Patient/${JAN.id}`)],
+  [23, (stage) => stage.beRefused('RelatedPerson/carer-2', 'GET', `Patient/${JAN.id}`)],
   [24, (stage) => stage.save(SYSTEM, { ...patient(JAN), telecom: [{ system: 'email', value: 'jan@example.org' }] })],
   [25, (stage) => stage.read(`Patient/${JAN.id}`, `Patient/${JAN.id}`)],
   [26, breakTheGlass(JAN.id, 'Fall at home; seen in the emergency department')],

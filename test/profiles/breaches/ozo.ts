@@ -86,7 +86,7 @@ export const ozo = {
     wrongTarget('basedOn[0]', 'ServiceRequest'),
     wrongTarget('focus', 'CommunicationRequest'),
     wrongTarget('owner', 'Patient'),
-    breach('reference-type', 'owner', { reference: 'CareTeam/around-jan' }),
+    breach('reference-type', 'owner', { reference: 'CareTeam/team-1' }),
   ],
   'ozo/audit-event': auditEvent,
   'ozo/audit-event-0.5.1': [
