@@ -54,7 +54,7 @@ export class Roster {
   /** Those that were running when a version was made, and whose criteria it may meet. */
   candidates(changed: Version): Subscription[] {
     const { type, id, time } = changed;
-    const index = indexOf(resourceOf(changed), this.services.parameters, this.sieve.parametersOf(type));
+    const index = indexOf(resourceOf(changed), this.services.parameters, { only: this.sieve.parametersOf(type) });
     return this.sieve.candidates({ type, id, index }).filter(({ version, end }) => version.time <= time && time < end);
   }
 }

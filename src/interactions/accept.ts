@@ -2,6 +2,7 @@ import { RawJson } from '../fhir/json/stringify.js';
 import { isError, type Issue } from '../fhir/outcome.js';
 import { referenceTo } from '../fhir/reference.js';
 import { refuse, Refusal } from '../fhir/refusal.js';
+import { IndexBudget } from '../search/extract.js';
 import type { Version, Write } from '../store/store.js';
 import { check, type Findings } from './check.js';
 import type { Context } from './context.js';
@@ -24,8 +25,9 @@ export async function accept(context: Context, changes: readonly Change[]): Prom
   const issues = checked.flatMap(({ findings }) => [...findings.content, ...findings.references]);
 
   if (checked.some(({ findings }) => findings.content.some(isError))) throw new Refusal(422, issues);
+  const budget = new IndexBudget();
   const planned = await Promise.all(
-    checked.map(async (item) => ({ write: await writeFor(context, item.change, targets), ...item })),
+    checked.map(async (item) => ({ write: await writeFor(context, item.change, targets, budget), ...item })),
   );
   const together = planned.map(({ write }) => write);
   await Promise.all(planned.map(({ change, write }) => authorize(context, change, write, together)));
@@ -53,8 +55,8 @@ export function prepare({ guide, caller }: Context, change: Change): Change {
   return change.key.type === 'Subscription' ? prepareSubscription(caller, guided) : guided;
 }
 
-async function writeFor(context: Context, change: Stamped, targets: Targets): Promise<Write> {
-  const write = toWrite(change, context.parameters);
+async function writeFor(context: Context, change: Stamped, targets: Targets, budget: IndexBudget): Promise<Write> {
+  const write = toWrite(change, context.parameters, budget);
   if (write.version.patients.length === 0) write.version.patients = await patientsBehind(context, change, targets);
   return write;
 }

@@ -2,7 +2,7 @@ import { sameJson } from '../fhir/json/equal.js';
 import { stringifyJson } from '../fhir/json/stringify.js';
 import { asObject, isObject, type Resource } from '../fhir/json/value.js';
 import { patientsOf } from '../search/compartment.js';
-import { indexOf } from '../search/extract.js';
+import { indexOf, type IndexBudget } from '../search/extract.js';
 import type { SearchParameters } from '../search/parameters.js';
 import { resourceOf } from '../store/resource.js';
 import type { Version, Write } from '../store/store.js';
@@ -28,8 +28,12 @@ export function changesNothing({ resource, previous }: Stamped): boolean {
   return previous !== undefined && sameJson(withVersion(resource, previous), resourceOf(previous));
 }
 
-export function toWrite({ key, resource, method, number, time }: Stamped, parameters: SearchParameters): Write {
-  const index = indexOf(resource, parameters);
+export function toWrite(
+  { key, resource, method, number, time }: Stamped,
+  parameters: SearchParameters,
+  budget?: IndexBudget,
+): Write {
+  const index = indexOf(resource, parameters, { budget });
   const patients = patientsOf({ index, ...key }, parameters);
   return {
     version: { type: key.type, id: key.id, number, time, method, text: stringifyJson(resource), patients },

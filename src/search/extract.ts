@@ -6,14 +6,37 @@ import type { Parameter } from './parameter.js';
 import type { SearchParameters } from './parameters.js';
 import type { Index, Value } from './query.js';
 
-/** The values of every parameter, or `only` some, in a resource, which must have its final `meta` already. */
-export function indexOf(resource: Resource, parameters: SearchParameters, only?: ReadonlySet<string>): Index {
+/** About what the store takes in one version. A few MB of names would have ten times as many, and fill the memory. */
+const MAX_VALUES = 250_000;
+
+/** What the resources that are in memory together may still add to the index. */
+export class IndexBudget {
+  private left = MAX_VALUES;
+
+  spend(): void {
+    if (--this.left < 0) throw new RangeError(`one write or transaction may have ${MAX_VALUES} values to search by`);
+  }
+}
+
+interface Extraction {
+  /** The names of the parameters, when not all are needed. */
+  only?: ReadonlySet<string>;
+  budget?: IndexBudget;
+}
+
+/** The values of every parameter in a resource, which must have its final `meta` already. */
+export function indexOf(
+  resource: Resource,
+  parameters: SearchParameters,
+  { only, budget = new IndexBudget() }: Extraction = {},
+): Index {
   const root = nodeOf(resource);
   const index = new Map<string, Value[]>();
   for (const parameter of parameters.of(resource.resourceType).values()) {
     // The id is known without an index.
     if (parameter.name === '_id' || only?.has(parameter.name) === false) continue;
     extract(parameter, root, (value, facet) => {
+      budget.spend();
       const name = facet === undefined ? parameter.name : `${parameter.name}:${facet}`;
       const values = index.get(name);
       if (!values) index.set(name, [value]);

@@ -32,7 +32,7 @@ test('the sieve finds exactly the criteria that the evaluator would', () => {
     all.forEach((each, at) => sieve.add(at, each));
     sieve.delete(1);
     const expected = all.flatMap(({ filter }, at) => (at !== 1 && matches(filter, indexed(resource)) ? at : []));
-    const index = indexOf(resource, parameters, sieve.parametersOf('Task'));
+    const index = indexOf(resource, parameters, { only: sieve.parametersOf('Task') });
     expect(new Set(sieve.candidates({ type: 'Task', id: resource.id, index }))).toEqual(new Set(expected));
   });
   fc.assert(property, { seed: 8, numRuns: 300 });

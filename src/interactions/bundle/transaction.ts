@@ -1,5 +1,6 @@
 import { referenceTo, type ResourceKey } from '../../fhir/reference.js';
 import { refuse } from '../../fhir/refusal.js';
+import { IndexBudget } from '../../search/extract.js';
 import type { Index } from '../../search/query.js';
 import type { Write } from '../../store/store.js';
 import { accept, acceptOne, resultOfWrite } from '../accept.js';
@@ -93,10 +94,11 @@ function drafts(
   resolve: (index: Index) => Index,
 ): () => Write[] {
   const writes: Write[] = [];
+  const budget = new IndexBudget();
   let drafted = 0;
   return () => {
     for (const { change } of planned.slice(drafted)) {
-      const write = change && toWrite(stamp(change, now()), parameters);
+      const write = change && toWrite(stamp(change, now()), parameters, budget);
       if (write) writes.push({ ...write, index: resolve(write.index) });
     }
     drafted = planned.length;
