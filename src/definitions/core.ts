@@ -1,10 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { inflateRawSync } from 'node:zlib';
 import { isDefinition, type Definition, type DefinitionType } from './definition.js';
 import { Shelf, type Entry } from './shelf.js';
 
 /**
- * For each type, `distil/` writes TYPE.ndjson with a definition on each line, and TYPE.tsv with a row for each line:
- * URL, version, id, and the offsets of the line's first byte and of its end.
+ * For each type, `distil/` writes TYPE.bin, which has each definition as deflated JSON, and TYPE.tsv with a row for
+ * each: URL, version, id, and the offsets of its first byte and of its end.
  */
 export const CORE_FOLDER = new URL('../../generated/r4/', import.meta.url);
 
@@ -27,20 +28,20 @@ export function readCoreLines(name: string): string[] {
 }
 
 function readEntries(type: DefinitionType): Entry[] {
-  let lines: Buffer | undefined;
+  let bytes: Buffer | undefined;
   return readCoreLines(`${type}.tsv`).map((row) => {
     const [url = '', version, id, start, end] = row.split('\t');
     let definition: Definition | undefined;
     const read = () => {
-      lines ??= readCoreFile(`${type}.ndjson`);
-      return (definition ??= parse(lines.toString('utf8', Number(start), Number(end))));
+      bytes ??= readCoreFile(`${type}.bin`);
+      return (definition ??= parse(bytes.subarray(Number(start), Number(end))));
     };
     return { type, url, version: version === '' ? undefined : version, id, read };
   });
 }
 
-function parse(line: string): Definition {
-  const definition: unknown = JSON.parse(line);
+function parse(deflated: Buffer): Definition {
+  const definition: unknown = JSON.parse(inflateRawSync(deflated).toString());
   if (!isDefinition(definition)) throw new Error('The built FHIR R4 definitions are damaged. Delete generated/.');
   return definition;
 }

@@ -1,6 +1,7 @@
 // Distils HL7's package of the R4 specification into the files that core.ts reads.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { deflateRawSync } from 'node:zlib';
 import { asObject, objectsIn, isObject } from '../../fhir/json/value.js';
 import { CORE_FOLDER } from '../core.js';
 import { DEFINITION_TYPES, hasType, isDefinition, type Definition, type DefinitionType } from '../definition.js';
@@ -62,17 +63,17 @@ function addExpansions(): void {
 }
 
 function writeShelf(type: DefinitionType): void {
-  const lines: string[] = [];
+  const parts: Buffer[] = [];
   const rows: string[] = [];
   let start = 0;
   for (const definition of ofType(type)) {
-    const line = JSON.stringify(definition);
-    const end = start + Buffer.byteLength(line);
-    lines.push(line);
+    const part = deflateRawSync(JSON.stringify(definition));
+    const end = start + part.length;
+    parts.push(part);
     rows.push([definition.url, definition.version, definition.id, start, end].join('\t'));
-    start = end + '\n'.length;
+    start = end;
   }
-  writeLines(`${type}.ndjson`, lines);
+  writeFileSync(new URL(`${type}.bin`, CORE_FOLDER), Buffer.concat(parts));
   writeLines(`${type}.tsv`, rows);
 }
 
