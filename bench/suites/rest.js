@@ -33,7 +33,7 @@ async function compare(servers, targets, chosen, { warm, seconds, rounds }) {
   for (const target of targets) {
     await target.store(population());
     // A peer on the JVM needs far longer to reach its speed.
-    for (const [, next] of chosen) await measure(target, next, 8, servers.includes(target) ? 2 : warm);
+    for (const [, next] of chosen) await measure(target, next, 32, servers.includes(target) ? warm / 5 : warm);
   }
   for (const connections of [32, 1]) {
     const table = {};

@@ -1,6 +1,6 @@
 import { createPrivateKey, generateKeyPairSync, randomUUID, type KeyObject } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
+import { link, mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 
 /** The Ed25519 key `keys/NAME.pem` in the data folder. Processes that make it at the same time all get the same one. */
@@ -8,7 +8,7 @@ export async function signingKey(data: string, name: string): Promise<KeyObject>
   const file = join(data, 'keys', `${name}.pem`);
   if (!existsSync(file)) await generate(file);
   try {
-    return createPrivateKey(await readFile(file));
+    return createPrivateKey(readFileSync(file));
   } catch (cause) {
     throw new Error(`${file} is not a readable private key; restore it from a backup`, { cause });
   }

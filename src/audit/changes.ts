@@ -11,8 +11,9 @@ export interface SealedChange {
   erased: ResourceKey[];
 }
 
-/** A batch can list thousands of changes, so only this many are read at once. */
-const MAX_BATCHES = 200;
+/** How many batches are read at once. Each can list thousands of changes. */
+const FIRST_RUN = 4;
+const MAX_RUN = 256;
 
 /** Up to `limit` changes, in order. `next` is where to go on from; there may be more until it is `lastSequence`. */
 export async function changesAfter(
@@ -21,12 +22,14 @@ export async function changesAfter(
   limit: number,
 ): Promise<{ changes: SealedChange[]; next: number }> {
   const last = await lastSequence(store);
-  if (last <= after) return { changes: [], next: after };
-  const wanted = Math.min(limit, MAX_BATCHES);
-  const batches = await store.batches.changes(after, wanted);
-  const read = Math.min(batches[wanted - 1]?.seal.last ?? last, last);
-  const found = batches.flatMap(changesIn).filter(({ sequence }) => sequence > after && sequence <= read);
-  return { changes: found.slice(0, limit), next: found[limit - 1]?.sequence ?? read };
+  const found: SealedChange[] = [];
+  // One batch can hold a whole page, or one change, so they are read in runs that grow.
+  for (let [read, run] = [after, FIRST_RUN]; read < last && found.length < limit; run = Math.min(4 * run, MAX_RUN)) {
+    const batches = await store.batches.changes(read, run);
+    for (const batch of batches) if (found.length < limit) found.push(...changesIn(batch, after, last));
+    read = batches[run - 1]?.seal.last ?? last;
+  }
+  return { changes: found.slice(0, limit), next: found[limit - 1]?.sequence ?? Math.max(last, after) };
 }
 
 /** The number of the last item under a checkpoint, or 0. */
@@ -34,10 +37,12 @@ export async function lastSequence(store: Store): Promise<number> {
   return (await store.batches.head())?.seal.last ?? 0;
 }
 
-function changesIn(batch: SealedBatch): SealedChange[] {
-  return itemsIn(batch).flatMap(({ kind, key }, place) => {
-    const change = { sequence: batch.seal.first + place, time: batch.time, written: [], erased: [] };
-    if (kind === 'version') return { ...change, written: [key] };
-    return kind === 'erased' ? { ...change, erased: [{ type: key.type, id: key.id }] } : [];
+function changesIn(batch: SealedBatch, after: number, last: number): SealedChange[] {
+  const { time, seal } = batch;
+  return itemsIn(batch).flatMap(({ kind, key }, place): SealedChange[] => {
+    const sequence = seal.first + place;
+    if (sequence <= after || sequence > last) return [];
+    if (kind === 'version') return [{ sequence, time, written: [key], erased: [] }];
+    return kind === 'erased' ? [{ sequence, time, written: [], erased: [{ type: key.type, id: key.id }] }] : [];
   });
 }

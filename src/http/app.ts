@@ -38,12 +38,15 @@ const CONSOLE_FILES = fileURLToPath(new URL('../../dist/browser', import.meta.ur
 /** Nothing that the API serves may run or load anything in a browser, whatever a client stored in it. */
 const INERT = { useDefaults: false, directives: { defaultSrc: ["'none'"], frameAncestors: ["'none'"], sandbox: [] } };
 
+/** Headers for browsers and plug-ins that are long gone. */
+const OBSOLETE = { xDownloadOptions: false, xPermittedCrossDomainPolicies: false, xXssProtection: false };
+
 export function createApp({ issuer, feed, scrape, ...api }: AppParts, settings: AppSettings): App {
   const { services, log } = api;
   const app = express();
   app.set('trust proxy', settings.trustedProxies).set('query parser', false).set('etag', false);
   app.enable('case sensitive routing').disable('x-powered-by');
-  app.use(helmet({ contentSecurityPolicy: INERT }), cors(settings.cors.origins));
+  app.use(helmet({ contentSecurityPolicy: INERT, ...OBSOLETE }), cors(settings.cors.origins));
 
   let statement: object | undefined;
   const describe = () => (statement ??= capabilities(services, settings.cors.origins.length > 0));

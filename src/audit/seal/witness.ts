@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Batches } from '../../store/batches.js';
 import type { StoreSettings } from '../../store/open.js';
@@ -47,7 +46,8 @@ export class Witness {
 }
 
 export async function readCheckpointFile(file: string): Promise<Checkpoint> {
-  const checkpoint = await readCheckpoint((await readFile(file, 'utf8')).trim());
+  // Waiting for a file takes four turns of the event loop. Under load those are long, and the sealer would lag.
+  const checkpoint = await readCheckpoint(readFileSync(file, 'utf8').trim());
   if (!checkpoint) throw new Error(`${file} is not a signed checkpoint; "careledger audit checkpoint" prints one`);
   return checkpoint;
 }

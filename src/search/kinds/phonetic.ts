@@ -3,8 +3,9 @@ import { oneOf } from '../query.js';
 import type { Kind } from './kind.js';
 import { fold, stringsOf } from './string.js';
 
-/** The letters that Soundex gives each digit to. Vowels have 0, which parts equal digits and is then dropped. */
+/** The letters that Soundex gives each digit to. Vowels have 0, which parts equal digits and is then dropped. H and W have none. */
 const SOUNDS = ['AEIOUY', 'BFPV', 'CGJKQSXZ', 'DT', 'L', 'MN', 'R'];
+const DIGITS = new Map(SOUNDS.flatMap((letters, digit) => letters.split('').map((letter) => [letter, digit] as const)));
 
 /** The `phonetic` parameters, whose algorithm R4 leaves open. A value is the Soundex code of a name or of a word in it. */
 export const phoneticKind: Kind = {
@@ -20,18 +21,13 @@ export const phoneticKind: Kind = {
 /** A word with no Latin letters stands for itself. */
 function soundex(word: string): string {
   const folded = fold(word);
-  const letters = folded.replace(/[^A-Z]/g, '');
-  if (letters === '') return folded;
-  const digits = letters
-    .replace(/(?!^)[HW]/g, '')
-    .replace(/./g, (letter) =>
-      String(
-        Math.max(
-          0,
-          SOUNDS.findIndex((sound) => sound.includes(letter)),
-        ),
-      ),
-    )
-    .replace(/(.)\1+/g, '$1');
-  return (letters.charAt(0) + digits.slice(1).replaceAll('0', '')).padEnd(4, '0').slice(0, 4);
+  let code = '';
+  let previous: number | undefined;
+  for (const letter of folded.replace(/[^A-Z]/g, '')) {
+    const digit = DIGITS.get(letter);
+    if (code === '') code = letter;
+    else if (digit && digit !== previous) code += String(digit);
+    previous = digit ?? previous;
+  }
+  return code === '' ? folded : code.padEnd(4, '0').slice(0, 4);
 }

@@ -7,6 +7,8 @@ import type { Kind, Modifier } from './kind.js';
 const NAME_PARTS = ['family', 'given', 'prefix', 'suffix', 'text'];
 const ADDRESS_PARTS = ['line', 'city', 'district', 'state', 'postalCode', 'country', 'text'];
 
+const ASCII = /^[ -~]*$/;
+
 /** Unicode does not take a stroke apart from its letter, as it does an accent. */
 const STROKED: Partial<Record<string, string>> = { Ø: 'O', Ł: 'L', Đ: 'D', Ħ: 'H' };
 
@@ -34,6 +36,7 @@ export const stringKind: Kind = {
 
 /** Without case or accents. Upper case, because lower case has two forms of σ and keeps ß apart from ss. */
 export function fold(text: string): string {
+  if (ASCII.test(text)) return text.toUpperCase();
   return text
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')

@@ -1,22 +1,25 @@
 import type { VersionKey } from '../../fhir/reference.js';
 import type { HistoryScan, Scan } from '../database.js';
-import { Row, type StoredRow, type Stub } from '../entry.js';
+import { Row, type Stub } from '../entry.js';
 import type { Range } from '../order.js';
 import type { Version } from '../store.js';
 import type { Connection } from './connection.js';
 import { tablesOf } from './schema.js';
 
 export type StoredVersion = Omit<Version, 'patients'> & { patients: string };
-type FullRow = StoredRow & (StoredVersion | { text: null });
+
+/** Rows come as arrays, which the driver makes in half the time that it takes over objects. */
+type Columns = [id: string, number: number, position: string, size: number, values: string, ...OfVersion];
+type OfVersion =
+  [] | [null, null, null, null] | [time: number, method: Version['method'], patients: string, text: string];
 
 // Each LIMIT has a plus, because SQLite plans a statement again whenever a bare parameter there is bound.
 
 const VERSION = 'type, id, number, time, method, patients, text';
-const ROW = 'c.type, c.id, c.number, c.position, c.size, c."values"';
+const ROW = 'c.id, c.number, c.position, c.size, c."values"';
 
 export class SqliteReader {
   private readonly rows;
-  private readonly fullRows;
   private readonly storedVersions;
   private readonly stubs;
   private readonly ids;
@@ -24,8 +27,7 @@ export class SqliteReader {
   private readonly revised;
 
   constructor(connection: Connection) {
-    this.rows = connection.statements<StoredRow>();
-    this.fullRows = connection.statements<FullRow>();
+    this.rows = connection.statements<Columns>();
     this.storedVersions = connection.statements<StoredVersion>();
     this.stubs = connection.statements<Stub>();
     this.ids = connection.statements<{ id: string }>();
@@ -37,15 +39,11 @@ export class SqliteReader {
     const { type, ids, keys, textUpTo } = scan;
     const bound = { key: keys?.[0], list: JSON.stringify(ids ?? keys), ...scan };
     const rows = rowsAtPositions(type, positionsSql(scan));
-    if (textUpTo === 0) {
-      const found = this.rows(`SELECT ${ROW} FROM ${rows}`).all(bound);
-      return found.map((row) => new Row(row));
-    }
-    const sql = `
+    const withTexts = `
       SELECT ${ROW}, v.time, v.method, v.patients, v.text FROM ${rows} LEFT JOIN ${tablesOf(type).versions} AS v
       ON c.size <= @textUpTo AND (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
-    const found = this.fullRows(sql).all(bound);
-    return found.map((row) => new Row(row, row.text === null ? undefined : versionOf(row)));
+    const statement = this.rows(textUpTo === 0 ? `SELECT ${ROW} FROM ${rows}` : withTexts).raw();
+    return statement.all(bound).map((columns) => rowIn(type, columns));
   }
 
   idsBetween(type: string, from: string, to: string, limit: number): string[] {
@@ -82,6 +80,12 @@ export class SqliteReader {
       ORDER BY sequence DESC LIMIT +@limit`;
     return this.stubs(sql).all({ ...scan });
   }
+}
+
+function rowIn(type: string, [id, number, position, size, values, ...rest]: Columns): Row {
+  const [time, method, patients, text] = rest;
+  const version = method ? versionOf({ type, id, number, time, method, patients, text }) : undefined;
+  return new Row({ type, id, number, position, size, values }, version);
 }
 
 /** CROSS JOIN fixes the order: first the positions, then a row for each. */
