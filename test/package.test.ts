@@ -53,8 +53,8 @@ beforeAll(async () => {
   }
 });
 
-test('the package is under 15 MB, and carries its licence and credits', () => {
-  expect(packed.size).toBeLessThan(15e6);
+test('the package is under 15 MB even when unpacked, and carries its licence and credits', () => {
+  expect(packed.unpackedSize).toBeLessThan(15e6);
   expect(packed.files.map(({ path }) => path)).toEqual(expect.arrayContaining(['LICENSE', 'NOTICE']));
 });
 

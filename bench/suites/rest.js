@@ -1,5 +1,8 @@
 // npm run bench -- rest [--peer BASE-URL] [--warm 20] [--seconds 4] [--rounds 3] [--only sqlite|mongodb] [--work read,…]
+//   [--chart FILE.svg]
+import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { chartOf } from '../chart.js';
 import { median, round, verdict } from '../figures.js';
 import { startServer, Target } from '../server.js';
 import { withStores } from '../stores.js';
@@ -15,21 +18,22 @@ const TARGETS = {
 };
 
 /** Requests a second over HTTP, with profile validation, audit, sealing and introspection on. The servers take turns. */
-export default function ({ peer, warm = 20, seconds = 4, rounds = 3, only, work }) {
+export default function ({ peer, warm = 20, seconds = 4, rounds = 3, only, work, chart }) {
   return withStores(only, async (stores) => {
     const servers = [];
     try {
       for (const store of stores) servers.push(await startServer(store));
       const targets = peer ? [...servers, new Target('peer', peer)] : servers;
       const chosen = Object.entries(workloads()).filter(([name]) => !work || work.split(',').includes(name));
-      await compare(servers, targets, chosen, { warm: Number(warm), seconds: Number(seconds), rounds: Number(rounds) });
+      const plan = { warm: Number(warm), seconds: Number(seconds), rounds: Number(rounds), chart: peer && chart };
+      await compare(servers, targets, chosen, plan);
     } finally {
       await Promise.all(servers.map((server) => server.stop()));
     }
   });
 }
 
-async function compare(servers, targets, chosen, { warm, seconds, rounds }) {
+async function compare(servers, targets, chosen, { warm, seconds, rounds, chart }) {
   for (const target of targets) {
     await target.store(population());
     // A peer on the JVM needs far longer to reach its speed.
@@ -46,6 +50,7 @@ async function compare(servers, targets, chosen, { warm, seconds, rounds }) {
     }
     console.log(`Requests a second at ${connections} connection${connections > 1 ? 's' : ''}, median of ${rounds}`);
     console.table(table);
+    if (chart && connections === 32) writeFileSync(chart, chartFrom(table, servers));
   }
   console.table(Object.fromEntries(servers.map((server) => [server.name, healthOf(server)])));
 }
@@ -74,6 +79,14 @@ function rowOf(targets, rates, targetFor) {
     row[`${name} / peer`] = `${round(ratio)}${least ? ` (${least}: ${verdict(ratio >= least)})` : ''}`;
   }
   return row;
+}
+
+function chartFrom(table, servers) {
+  const rows = Object.entries(table).map(([name, row]) => ({
+    name,
+    bars: servers.map(({ name: store }) => ({ store, ratio: row[store] / row.peer, least: TARGETS[32][store][name] })),
+  }));
+  return chartOf("Requests a second at 32 connections, as a multiple of the peer's", rows);
 }
 
 function healthOf({ secondsToReady, peak }) {

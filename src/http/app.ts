@@ -62,7 +62,10 @@ export function createApp({ issuer, feed, scrape, ...api }: AppParts, settings: 
     throw refuse(404, 'not-found', `Nothing is served here. The FHIR API is at ${services.baseUrl}`);
   });
   app.use(((error, _request, response, next) => {
-    if (response.headersSent) return next(error);
+    if (response.headersSent) {
+      next(error);
+      return;
+    }
     logFault(log, error);
     sendRefusal(response, refusalFor(error));
   }) satisfies ErrorRequestHandler);

@@ -11,7 +11,10 @@ export function cors(origins: readonly string[]): RequestHandler {
       response.set({ 'Access-Control-Allow-Origin': origin, 'Access-Control-Expose-Headers': EXPOSED });
 
     const isPreflight = request.method === 'OPTIONS' && 'access-control-request-method' in request.headers;
-    if (origin === undefined || !isPreflight) return next();
+    if (origin === undefined || !isPreflight) {
+      next();
+      return;
+    }
     response.status(204).set({
       'Access-Control-Allow-Methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
       'Access-Control-Allow-Headers': request.get('Access-Control-Request-Headers') ?? '',

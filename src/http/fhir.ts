@@ -26,9 +26,9 @@ export function fhirHandler(api: Api, capabilities: () => object): RequestHandle
     const unacceptable = reply.negotiate();
 
     if (['GET', 'HEAD'].includes(head.method) && head.path.join('/') === 'metadata') {
-      return unacceptable
-        ? reply.refusal(unacceptable)
-        : reply.result({ status: 200, body: capabilities(), accessed: [] });
+      if (unacceptable) reply.refusal(unacceptable);
+      else reply.result({ status: 200, body: capabilities(), accessed: [] });
+      return;
     }
 
     const read = (share: Share) =>

@@ -13,7 +13,10 @@ const MAX_LINE_BYTES = 3 * MAX_DOCUMENT_BYTES;
 export async function restoreFrom(archive: Archive, services: Services, data: string, isDryRun: boolean) {
   const checkpoint = await archive.checkpoint();
   const restore = new Restore(services, { checkpoint, lines: () => linesIn(archive.ledger) });
-  if (await restore.isDone()) return console.log('The store has all of this export already');
+  if (await restore.isDone()) {
+    console.log('The store has all of this export already');
+    return;
+  }
   if (!(await restore.fits())) {
     const other = `To add only its records to this store, import ${archive.resources}`;
     throw new Error(`An export needs an empty store, since two audit trails cannot be joined. ${other}`);
