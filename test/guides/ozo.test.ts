@@ -43,7 +43,7 @@ describe.each(stores)("OZO's messaging on $name", (store) => {
   /** Each Task of a thread as `owner status focus`. */
   async function markers(reference) {
     const tasks = await server.system.find(`/Task?based-on=${reference}`);
-    const idIn = (element) => element?.reference.split('/')[1].replace('-de-vries', '') ?? '-';
+    const idIn = (element) => element?.reference.split('/')[1].replace('carer-1', 'anna') ?? '-';
     return tasks
       .map(({ owner, status, focus }) => `${idIn(owner)} ${status === 'completed' ? 'read' : 'unread'} ${idIn(focus)}`)
       .sort();

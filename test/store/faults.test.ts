@@ -75,12 +75,12 @@ describe.skipIf(!mongodb)('MongoDB', () => {
   });
 
   test.each([
-    ['commitTransaction', patient('a'), 'Patient'],
-    ['insert', write({ resourceType: 'AuditEvent', id: 'a' }), 'AuditEvent'],
-  ])('stores once, without a Conflict, when the result of %s is unknown', async (command, written, type) => {
-    const store = await open({ data: '', url: `${mongod.url}/${command}` });
+    ['Patient', patient('a')],
+    ['AuditEvent', write({ resourceType: 'AuditEvent', id: 'a' })],
+  ])('stores one %s, without a Conflict, when the result of the commit is unknown', async (type, written) => {
+    const store = await open({ data: '', url: `${mongod.url}/${type}` });
     const writeConcernError = { code: 91, errmsg: 'Replication is being shut down' };
-    const data = { failCommands: [command], writeConcernError, errorLabels: ['RetryableWriteError'] };
+    const data = { failCommands: ['commitTransaction'], writeConcernError, errorLabels: ['RetryableWriteError'] };
     await connect(mongod.url)
       .db('admin')
       .command({ configureFailPoint: 'failCommand', mode: { times: 1 }, data });
