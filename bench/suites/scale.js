@@ -23,27 +23,27 @@ export default async function ({ small = 50_000, large = 500_000, samples = 1000
   });
 }
 
-async function measure({ name, ...place }, { sizes, samples, parameters }) {
-  const store = await openStore(place);
-  const queries = queriesOn(store, parameters);
-  const table = Object.fromEntries(Object.keys(queries).map((query) => [query, {}]));
-  let loaded = 0;
+async function measure({ name, data, url }, { sizes, samples, parameters }) {
+  const sides = [];
   for (const size of sizes) {
+    const store = await openStore({ data: `${data}-${size}`, url: url && `${url}-${size}` });
     const households = Math.ceil(size / RESOURCES_PER_HOUSEHOLD);
-    const started = performance.now();
-    await load(store, parameters, loaded, households);
-    loaded = households;
-    console.log(`${name}: ${size} resources and as many events, after ${Math.round(performance.now() - started)} ms`);
-    for (const [query, run] of Object.entries(queries)) {
-      await p95(run, households, samples / 2, 0.5);
-      table[query][`p95 ms at ${size}`] = round(await p95(run, households, samples, 0));
-    }
+    await load(store, parameters, households);
+    console.log(`${name}: stored ${size} resources and as many events`);
+    sides.push({ store, households, queries: queriesOn(store, parameters) });
   }
-  await store.close();
-  for (const row of Object.values(table)) {
-    const [before, after] = Object.values(row);
-    Object.assign(row, { growth: round(after / before), target: verdict(after / before <= MOST_GROWTH) });
+  const table = {};
+  for (const query of Object.keys(sides[0].queries)) {
+    await p95s(sides, query, samples / 2, 0.5);
+    const [small, large] = await p95s(sides, query, samples, 0);
+    table[query] = {
+      [`p95 ms at ${sizes[0]}`]: round(small),
+      [`p95 ms at ${sizes[1]}`]: round(large),
+      growth: round(large / small),
+      target: verdict(large / small <= MOST_GROWTH),
+    };
   }
+  for (const { store } of sides) await store.close();
   console.table(table);
 }
 
@@ -62,11 +62,11 @@ function queriesOn(store, parameters) {
 }
 
 /** Prepares each commit while the one before is being written. */
-async function load(store, parameters, from, to) {
+async function load(store, parameters, households) {
   let writing;
-  for (let first = from; first < to; first += HOUSEHOLDS_PER_COMMIT) {
+  for (let first = 0; first < households; first += HOUSEHOLDS_PER_COMMIT) {
     const writes = [];
-    for (let n = first; n < Math.min(first + HOUSEHOLDS_PER_COMMIT, to); n++) {
+    for (let n = first; n < Math.min(first + HOUSEHOLDS_PER_COMMIT, households); n++) {
       for (const { resource, number, time } of household(n)) {
         const { resourceType: type, id } = resource;
         const version = { type, id, number, time, method: 'PUT', text: JSON.stringify(resource), patients: [`p${n}`] };
@@ -80,14 +80,19 @@ async function load(store, parameters, from, to) {
   await writing;
 }
 
-/** The golden ratio spreads the samples over all households; `offset` keeps a warm-up away from the measured ones. */
-async function p95(run, households, samples, offset) {
-  const times = [];
+/**
+ * The stores take turns, so that both meet the machine in the same state. The golden ratio spreads the samples over all
+ * households; `offset` keeps a warm-up away from the measured ones.
+ */
+async function p95s(sides, query, samples, offset) {
+  const times = sides.map(() => []);
   for (let sample = 0; sample < samples; sample++) {
-    const started = performance.now();
-    const { versions } = await run(Math.floor(((offset + sample * 0.618034) % 1) * households));
-    times.push(performance.now() - started);
-    if (versions.length === 0) throw new Error('A query found nothing, so its time would mean nothing');
+    for (const [side, { households, queries }] of sides.entries()) {
+      const started = performance.now();
+      const { versions } = await queries[query](Math.floor(((offset + sample * 0.618034) % 1) * households));
+      times[side].push(performance.now() - started);
+      if (versions.length === 0) throw new Error('A query found nothing, so its time would mean nothing');
+    }
   }
-  return times.sort((a, b) => a - b)[Math.floor(times.length * 0.95)];
+  return times.map((each) => each.sort((a, b) => a - b)[Math.floor(samples * 0.95)]);
 }

@@ -4,14 +4,16 @@ import { Row, type Stub } from '../entry.js';
 import type { Range } from '../order.js';
 import type { Version } from '../store.js';
 import type { Connection } from './connection.js';
-import { tablesOf } from './schema.js';
+import { AUDIT, tablesOf } from './schema.js';
 
 export type StoredVersion = Omit<Version, 'patients'> & { patients: string };
 
 /** Rows come as arrays, which the driver makes in half the time that it takes over objects. */
 type Columns = [id: string, number: number, position: string, size: number, values: string, ...OfVersion];
 type OfVersion =
-  [] | [null, null, null, null] | [time: number, method: Version['method'], patients: string, text: string];
+  | []
+  | [time: unknown, method: unknown, patients: unknown, text: null]
+  | [time: number, method: Version['method'], patients: string, text: string];
 
 // Each LIMIT has a plus, because SQLite plans a statement again whenever a bare parameter there is bound.
 
@@ -39,10 +41,7 @@ export class SqliteReader {
     const { type, ids, keys, textUpTo } = scan;
     const bound = { key: keys?.[0], list: JSON.stringify(ids ?? keys), ...scan };
     const rows = rowsAtPositions(type, positionsSql(scan));
-    const withTexts = `
-      SELECT ${ROW}, v.time, v.method, v.patients, v.text FROM ${rows} LEFT JOIN ${tablesOf(type).versions} AS v
-      ON c.size <= @textUpTo AND (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
-    const statement = this.rows(textUpTo === 0 ? `SELECT ${ROW} FROM ${rows}` : withTexts).raw();
+    const statement = this.rows(textUpTo === 0 ? `SELECT ${ROW} FROM ${rows}` : withTexts(type, rows)).raw();
     return statement.all(bound).map((columns) => rowIn(type, columns));
   }
 
@@ -83,9 +82,20 @@ export class SqliteReader {
 }
 
 function rowIn(type: string, [id, number, position, size, values, ...rest]: Columns): Row {
+  const stored = { type, id, number, position, size, values };
+  if (rest.length === 0 || rest[3] === null) return new Row(stored);
   const [time, method, patients, text] = rest;
-  const version = method ? versionOf({ type, id, number, time, method, patients, text }) : undefined;
-  return new Row({ type, id, number, position, size, values }, version);
+  return new Row(stored, versionOf({ type, id, number, time, method, patients, text }));
+}
+
+/** The row of an AuditEvent is also its version. */
+function withTexts(type: string, rows: string): string {
+  if (tablesOf(type) === AUDIT) {
+    return `SELECT ${ROW}, c.time, c.method, c.patients, iif(c.size <= @textUpTo, c.text, NULL) FROM ${rows}`;
+  }
+  return `
+    SELECT ${ROW}, v.time, v.method, v.patients, v.text FROM ${rows} LEFT JOIN versions AS v
+    ON c.size <= @textUpTo AND (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
 }
 
 /** CROSS JOIN fixes the order: first the positions, then a row for each. */
