@@ -35,8 +35,9 @@ export class Target {
   async rate(next, connections, duration) {
     const { origin, pathname } = new URL(this.baseUrl);
     const setupRequest = (request) => {
-      const { path, ...rest } = next();
-      return { ...request, ...rest, path: pathname + path };
+      const { method = 'GET', path, body } = next();
+      // autocannon adds a Content-Length to the headers, which must not stay for a request without a body.
+      return { ...request, method, body, path: pathname + path, headers: { ...this.headers } };
     };
     const options = { connections, duration, timeout: 120, sampleInt: 100, requests: [{ setupRequest }] };
     const result = await autocannon({ url: origin, headers: this.headers, ...options });
