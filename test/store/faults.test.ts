@@ -1,11 +1,15 @@
+import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import Sqlite from 'better-sqlite3';
 import { MongoClient } from 'mongodb';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { saltedEntryOf } from '../../src/store/batch.js';
 import { StoreUnavailable } from '../../src/store/errors.js';
 import { TIMEOUT_MILLISECONDS } from '../../src/store/mongodb/timeout.js';
-import { openStore } from '../../src/store/open.js';
+import { openDatabase, openStore } from '../../src/store/open.js';
 import { startMongod } from '../support/mongod.js';
 import { mongodb, sqlite } from '../support/stores.js';
 import { find, open, patient, save, write } from './fixtures.js';
@@ -33,19 +37,38 @@ describe('SQLite', () => {
     await expect(openStore({ data })).rejects.toThrow('format 99');
   });
 
-  test('is unavailable while it is full, stores nothing of that commit, and recovers', async () => {
-    const pragma = vi.spyOn(Sqlite.prototype, 'pragma');
-    const store = await open(sqlite.fresh());
-    const [handle] = pragma.mock.contexts;
-    pragma.mockRestore();
-    const writes = [patient('a'), write({ resourceType: 'Binary', id: 'b', data: 'A'.repeat(100_000) })];
+  test('answers while a commit waits for another process, stores nothing of one that gave up, and recovers', async () => {
+    const { data } = sqlite.fresh();
+    const store = await open({ data });
+    await save(store, patient('a'));
+    const rival = new Sqlite(join(data, 'careledger.sqlite')).exec('BEGIN IMMEDIATE');
 
-    handle.pragma('max_page_count = 1');
-    await expect(save(store, ...writes)).rejects.toThrow(StoreUnavailable);
-    expect(await find(store, 'Patient')).toEqual([]);
-    handle.pragma('max_page_count = 1000');
-    await save(store, ...writes);
-    expect(await find(store, 'Patient')).toEqual(['a']);
+    const saving = save(store, patient('b'));
+    const reading = sleep(50).then(() => find(store, 'Patient'));
+    expect(await Promise.race([saving, reading])).toEqual(['a']);
+    await expect(saving).rejects.toThrow(StoreUnavailable);
+    rival.close();
+    await save(store, patient('c'));
+    expect((await find(store, 'Patient')).sort()).toEqual(['a', 'c']);
+  });
+
+  test('fails a commit that ends its thread, and goes on with the next', async () => {
+    const database = await openDatabase(sqlite.fresh());
+    onTestFinished(() => database.close());
+    await expect(database.write([{ entries: null, guards: [] }])).rejects.toThrow(TypeError);
+    const change = { entries: [saltedEntryOf('version', patient('a'))], guards: [] };
+    expect(await database.write([change])).toEqual([change]);
+  });
+
+  test('lets a program end that has not closed it, but not before its commit has', async () => {
+    const { data } = sqlite.fresh();
+    const { version } = patient('a');
+    const program = `
+      import { openStore } from '${new URL('../../dist/store/open.js', import.meta.url)}';
+      const store = await openStore(${JSON.stringify({ data })});
+      store.commit({ writes: [{ version: ${JSON.stringify(version)}, index: new Map() }], guards: [] });`;
+    await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', program]);
+    expect(await (await open({ data })).current(version)).toEqual(version);
   });
 });
 

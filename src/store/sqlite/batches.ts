@@ -41,8 +41,8 @@ export class SqliteBatches implements BatchTable {
     return this.batches(sql).all(limit, skip).map(batchIn);
   }
 
-  seal(batches: readonly SealedBatch[]): boolean {
-    return this.connection.transact(() =>
+  seal(batches: readonly SealedBatch[]): Promise<boolean> {
+    return this.connection.transactInTurn(() =>
       batches.every(({ id, seal }) => this.batches(SEAL).run({ id, checkpoint: null, ...seal }).changes > 0),
     );
   }

@@ -22,7 +22,9 @@ export function sqliteDeliveries(connection: Connection): Deliveries {
   const numbers = connection.statements<{ value: number }>();
   const number = (sql: string) => Promise.resolve(numbers(sql).get()?.value ?? 0);
   // Gathered, since many notifications end at once and each transaction waits for the disk.
-  const change = gathering((changes: (() => boolean)[]) => connection.transact(() => changes.map((make) => make())));
+  const change = gathering((changes: (() => boolean)[]) =>
+    connection.transactInTurn(() => changes.map((make) => make())),
+  );
   const run = async (sql: string, ...values: unknown[]) =>
     (await change(() => statement(sql).run(...values).changes > 0)) === true;
 

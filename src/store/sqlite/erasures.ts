@@ -37,14 +37,14 @@ export class SqliteErasures implements ErasureTable {
   async finish(patient: string): Promise<void> {
     // First too: for as long as a backup is reading, each attempt would add a copy of the database to the log.
     await this.emptyLog();
-    this.rewriteFile();
+    await this.connection.inTurn(() => this.rewriteFile());
     await this.emptyLog();
     this.erasures('DELETE FROM erasures WHERE patient = ?').run(patient);
   }
 
   /** The log has the pages as they were. It can be emptied only when no other process is reading from it. */
   private async emptyLog(): Promise<void> {
-    for (let attempts = 1; !this.truncatesLog(); attempts++) {
+    for (let attempts = 1; !(await this.connection.inTurn(() => this.truncatesLog())); attempts++) {
       if (attempts === LOG_ATTEMPTS) throw new StoreUnavailable('Another process is reading the write-ahead log');
       await sleep(LOG_WAIT_MILLISECONDS * 4);
     }

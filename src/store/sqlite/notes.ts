@@ -7,7 +7,7 @@ export function sqliteMarks(connection: Connection): Marks {
   const statement = connection.statements<{ key: string }>();
   // Gathered, since each request with a proof sets one and each transaction waits for the disk.
   const set = gathering((marks: [key: string, until: number][]) =>
-    connection.transact(() => {
+    connection.transactInTurn(() => {
       statement('DELETE FROM marks WHERE until <= ?').run(Date.now());
       return marks.map((mark) => statement('INSERT OR IGNORE INTO marks VALUES (?, ?)').run(mark).changes > 0);
     }),
@@ -45,5 +45,6 @@ export function sqliteLeases(connection: Connection): Database['lease'] {
   const sql = `
     INSERT INTO leases VALUES (@name, @holder, @until)
     ON CONFLICT DO UPDATE SET holder = @holder, until = @until WHERE holder = @holder OR until <= @now`;
-  return (name, holder, until) => statement(sql).run({ name, holder, until, now: Date.now() }).changes > 0;
+  return (name, holder, until) =>
+    connection.inTurn(() => statement(sql).run({ name, holder, until, now: Date.now() }).changes > 0);
 }
