@@ -17,20 +17,21 @@ function write(value: unknown, step: string, margin: string): string {
   if (!isContainer(value)) return JSON.stringify(value ?? null);
   if (step === '' && isPlain(value)) return JSON.stringify(value);
 
+  // Added one by one, texts are copied once at the end. `join` would copy them at each level.
   const inner = margin + step;
-  const member = (key: string | number, item: unknown) => digitsOf(value, key) ?? write(item, step, inner);
-  const enclose = (open: string, members: string[], close: string) =>
-    members.length === 0 ? open + close : open + inner + members.join(`,${inner}`) + margin + close;
+  let members = '';
+  const add = (label: string, key: string | number, item: unknown) => {
+    members += (members === '' ? inner : `,${inner}`) + label + (digitsOf(value, key) ?? write(item, step, inner));
+  };
+  const enclose = (open: string, close: string) => (members === '' ? open + close : open + members + margin + close);
 
   if (Array.isArray(value)) {
-    const items = value.map((item, index) => member(index, item));
-    return enclose('[', items, ']');
+    value.forEach((item, index) => add('', index, item));
+    return enclose('[', ']');
   }
   const colon = step === '' ? ':' : ': ';
-  const properties = Object.entries(value)
-    .filter(([, item]) => item !== undefined)
-    .map(([name, item]) => JSON.stringify(name) + colon + member(name, item));
-  return enclose('{', properties, '}');
+  for (const name in value) if (value[name] !== undefined) add(JSON.stringify(name) + colon, name, value[name]);
+  return enclose('{', '}');
 }
 
 /** Whether the native writer, which is several times faster, would give the same text. */
