@@ -1,4 +1,4 @@
-# Untried: this file has not been run.
+# Untried: Docker Compose accepts this file, but it has not been run.
 # For one machine. MongoDB has no password here, and only careledger can reach it. See docs/operations.md.
 services:
   careledger:
@@ -18,7 +18,7 @@ services:
 
   # Makes the three members a replica set, unless they are one, and waits for a primary.
   initiate:
-    image: mongo:6.0
+    image: mongo:8.0
     networks: [store]
     command:
       - mongosh
@@ -35,7 +35,7 @@ services:
       mongo3: { condition: service_healthy }
 
   mongo1: &member
-    image: mongo:6.0
+    image: mongo:8.0
     restart: unless-stopped
     command: [--replSet, rs0, --bind_ip_all]
     networks: [store]
