@@ -1,4 +1,4 @@
-// npm run bench -- subscriptions [--count 1000] [--seconds 2] [--rounds 7] [--only sqlite|mongodb]
+// npm run bench -- subscriptions [--count 1000] [--seconds 2] [--rounds 31] [--only sqlite|mongodb]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { median, round, verdict } from '../figures.js';
 import { startServer } from '../server.js';
@@ -11,7 +11,7 @@ const LEAST_RATIO = 0.9;
 const ENDPOINT = 'http://127.0.0.1:9/';
 
 /** What Subscriptions that do not match cost the writes of their type: two servers, one with and one without, in turns. */
-export default function ({ count = 1000, seconds = 2, rounds = 7, only }) {
+export default function ({ count = 1000, seconds = 2, rounds = 31, only }) {
   return withStores(only, async (stores) => {
     const table = {};
     for (const store of stores)
