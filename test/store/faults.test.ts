@@ -60,14 +60,16 @@ describe('SQLite', () => {
     expect(await database.write([change])).toEqual([change]);
   });
 
-  test('lets a program end that has not closed it, but not before its commit has', async () => {
+  test('commits for a program that changes its folder and never closes the store, and then lets it end', async () => {
     const { data } = sqlite.fresh();
+    mkdirSync(data);
     const { version } = patient('a');
     const program = `
       import { openStore } from '${new URL('../../dist/store/open.js', import.meta.url)}';
-      const store = await openStore(${JSON.stringify({ data })});
+      const store = await openStore({ data: '.' });
+      process.chdir('..');
       store.commit({ writes: [{ version: ${JSON.stringify(version)}, index: new Map() }], guards: [] });`;
-    await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', program]);
+    await promisify(execFile)(process.execPath, ['--input-type=module', '--eval', program], { cwd: data });
     expect(await (await open({ data })).current(version)).toEqual(version);
   });
 });

@@ -1,4 +1,5 @@
 import { appendFileSync, existsSync, mkdirSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import { checkFormat, FORMAT } from '../database.js';
@@ -24,7 +25,8 @@ const PRAGMAS = [
 
 /** Opens the store in a folder, and creates it if need be. */
 export async function connect(folder: string): Promise<Connection> {
-  const file = embeddedFile(folder);
+  // Another connection may be made after the program has changed its working folder.
+  const file = resolve(embeddedFile(folder));
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   // SQLite gives its log the permissions of this file. Closing a file drops the process's locks on it, hence the check.
   if (!existsSync(file)) appendFileSync(file, '', { mode: 0o600 });
