@@ -50,7 +50,7 @@ describe('back-pressure', () => {
       request.on('error', () => undefined),
       'continue',
     );
-    request.write(Buffer.alloc(bytes, ' '));
+    request.on('response', () => request.destroy()).write(Buffer.alloc(bytes, ' '));
     return request;
   }
 
@@ -60,11 +60,15 @@ describe('back-pressure', () => {
   ])('with %s in progress the next gets 503, is counted in the trail, and may come back', async ([, count, bytes]) => {
     const place = sqlite.fresh();
     const server = await startServer(place);
-    const stalled = [];
+    let stalled = [];
     onTestFinished(() => stalled.forEach((request) => request.destroy()));
-    while (stalled.length < count) stalled.push(await stall(server, bytes));
 
-    const refusal = await eventually(() => server.system.post('/Patient/$validate', patient()).expect(503));
+    const refusal = await eventually(async () => {
+      // A probe that gets in just before the last bytes of a body has that body refused instead.
+      stalled = stalled.filter(({ destroyed }) => !destroyed);
+      while (stalled.length < count) stalled.push(await stall(server, bytes));
+      return server.system.post('/Patient/$validate', patient()).expect(503);
+    });
     expect(errorsIn(refusal.body)).toEqual(['overloaded']);
     expect(refusal.headers['retry-after']).toBe('1');
     expect(await statusOf(server, '/health')).toBe(200);
