@@ -25,6 +25,8 @@ export function serveCommand(): Command {
 async function serve(settings: Settings): Promise<void> {
   // On a machine with much memory, V8 would let garbage grow to three times what is live before collecting it.
   setFlagsFromString('--heap-growing-percent=50');
+  // What waits for a commit looks long-lived to V8, which would then put its like where only a full collection frees it.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   // A log that cannot be written, as on a full disk, must not end the service.
   process.stderr.on('error', () => undefined);
   const { processMetrics, reportServing, startWorkers } = await import('../server/workers.js');

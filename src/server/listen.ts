@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer as createHttp, type Server, type ServerOptions, type ServerResponse } from 'node:http';
 import { createServer as createHttps } from 'node:https';
+import type { Socket } from 'node:net';
 import { messageClasses } from '../http/messages.js';
 import { baseUrlOf, SettingsError } from '../settings/check.js';
 import type { Settings } from '../settings/schema.js';
@@ -28,10 +29,13 @@ export async function listen(given: Settings, scraper?: Scraper): Promise<Runnin
   // The port comes first: the base URL may depend on it, and a port in use should not wait for the store.
   const settings = { ...given, port: await bind(listener, given) };
   const opening = openServer(settings, scraper);
-  const inFlight = new Set<ServerResponse>();
+  // By connection. A set that each request entered and left would keep them all alive until a full garbage collection.
+  const latest = new Map<Socket, ServerResponse>();
 
   listener.on('request', (request, response) => {
-    inFlight.add(response.once('close', () => inFlight.delete(response)));
+    const { socket } = request;
+    if (!latest.has(socket)) socket.once('close', () => latest.delete(socket));
+    latest.set(socket, response);
     opening.then(
       ({ app }) => void app(request, response),
       () => response.destroy(),
@@ -43,7 +47,7 @@ export async function listen(given: Settings, scraper?: Scraper): Promise<Runnin
     messages.fitTo(server.app);
     const close = async () => {
       server.windDown();
-      await drain(listener, inFlight);
+      await drain(listener, latest.values());
       await server.close();
     };
     return { ...server, baseUrl: baseUrlOf(settings), close };
@@ -75,9 +79,9 @@ async function bind(listener: Server, { host, port }: Settings): Promise<number>
   return typeof address === 'object' && address ? address.port : port;
 }
 
-async function drain(listener: Server, inFlight: Set<ServerResponse>): Promise<void> {
+async function drain(listener: Server, responses: Iterable<ServerResponse>): Promise<void> {
   const closed = new Promise((resolve) => listener.close(resolve));
-  for (const response of inFlight) response.shouldKeepAlive = false;
+  for (const response of responses) response.shouldKeepAlive = false;
   listener.prependListener('request', (_request, response) => (response.shouldKeepAlive = false));
   const idle = setInterval(() => listener.closeIdleConnections(), 100);
   const deadline = setTimeout(() => listener.closeAllConnections(), GRACE_MS);
