@@ -50,11 +50,20 @@ export interface Access extends Subject {
   reason?: string;
 }
 
+/** The elements of an event that its circumstances alone decide. */
+export const CIRCUMSTANTIAL = /^(meta\.(profile|tag)|type|subtype|action|outcome|purposeOfEvent|agent|source)(\.|$)/;
+
+/** Who did what kind of thing, and how it ended. A caller's requests come in only a few of these. */
+export function circumstancesOf(origin: Origin, { interaction, status, by, recipient }: Access) {
+  const { identity, address } = by ? { identity: by, address: undefined } : origin;
+  return { identity, address, interaction, outcome: outcomeOf(status), recipient };
+}
+
 /** An AuditEvent as the OZO guide (NEN 7510) describes it. */
 export function buildEvent(origin: Origin, access: Access, baseUrl: string, time: number) {
-  const { interaction, status, reason, by, recipient } = access;
+  const { identity, address, interaction, outcome, recipient } = circumstancesOf(origin, access);
+  const { status, reason } = access;
   const { trace } = origin;
-  const { identity, address } = by ? { identity: by, address: undefined } : origin;
   const recorded = new Date(time).toISOString();
   const entities = entitiesOf(access);
   // The profile allows no Patient as an agent. Patients are recorded all the same, without the claim.
@@ -71,7 +80,7 @@ export function buildEvent(origin: Origin, access: Access, baseUrl: string, time
     subtype: interaction && [{ system: 'http://hl7.org/fhir/restful-interaction', code: interaction }],
     action: interaction ? ACTIONS[interaction] : 'E',
     recorded,
-    outcome: outcomeOf(status),
+    outcome,
     outcomeDesc: reason === undefined ? undefined : `${status}: ${reason}`,
     purposeOfEvent: purposeOf(identity?.emergency),
     agent: [...agentsOf(identity, address), ...(recipient ? recipientsOf(recipient) : [])],

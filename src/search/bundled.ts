@@ -11,5 +11,6 @@ export function chainedInto(link: Parameter, type: string, parameter: Parameter)
     (select: Selector): Selector =>
     (bundle) =>
       heads(bundle).flatMap((head) => (head.type === type ? select(head) : []));
-  return { ...parameter, name: `${link.name}.${parameter.name}`, selectors: parameter.selectors.map(inHead) };
+  const name = `${link.name}.${parameter.name}`;
+  return { ...parameter, name, selectors: parameter.selectors.map(inHead), paths: undefined };
 }

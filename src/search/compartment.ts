@@ -28,9 +28,22 @@ export function inRecord(patientId: string, type: string, parameters: SearchPara
 /** The ids of the patients that a resource concerns. */
 export function patientsOf({ type, id, index }: Indexed, parameters: SearchParameters): string[] {
   if (type === 'Patient') return [id];
-  const references = ['patient', ...linksTo('Patient', type, parameters)].flatMap((name) => textsOf(index, name));
-  const patients = references.filter((reference) => reference.startsWith(PATIENT));
-  return [...new Set(patients)].map((reference) => reference.slice(PATIENT.length));
+  const patients = new Set<string>();
+  for (const name of patientLinksOf(type, parameters)) {
+    for (const text of textsOf(index, name)) if (text.startsWith(PATIENT)) patients.add(text.slice(PATIENT.length));
+  }
+  return [...patients];
+}
+
+const patientLinks = new WeakMap<SearchParameters, Map<string, Set<string>>>();
+
+/** Every write and every event asks for these. */
+function patientLinksOf(type: string, parameters: SearchParameters): Set<string> {
+  const known = patientLinks.get(parameters)?.get(type);
+  if (known) return known;
+  const names = new Set(['patient', ...linksTo('Patient', type, parameters)]);
+  patientLinks.set(parameters, new Map(patientLinks.get(parameters)).set(type, names));
+  return names;
 }
 
 function linksTo(ownerType: string, type: string, parameters: SearchParameters): string[] {

@@ -6,6 +6,7 @@ import { parseReference } from '../fhir/reference.js';
 
 const STRING_LITERAL = /'(?:[^'\\]|\\.)*'/g;
 const ONLY_TARGET = /^(.*)\.where\(resolve\(\) is (\w+)\)$/;
+const ELEMENTS = /^[A-Z]\w*\.([\w.]+)$/;
 const PLAIN_PATH = /^(?:[\w.[\]()]| as | is |(?<=where\(\w+)=)+$/;
 
 export type Selector = (focus: Node) => Node[];
@@ -24,6 +25,12 @@ function isPlainPath(branch: string): boolean {
   const code = branch.replace(STRING_LITERAL, '');
   const balanced = code.split('(').length === code.split(')').length;
   return balanced && PLAIN_PATH.test(code);
+}
+
+/** What each branch names below the resource, unless one of them does more than that. */
+export function pathsIn(branches: readonly string[]): string[] | undefined {
+  const paths = branches.flatMap((branch) => ELEMENTS.exec(branch)?.[1] ?? []);
+  return paths.length === branches.length ? paths : undefined;
 }
 
 /** Compiles when first used. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { SearchParameter } from 'fhir/r4.js';
-import { branchesFor, selectorOf, type Selector } from './expression.js';
+import { branchesFor, pathsIn, selectorOf, type Selector } from './expression.js';
 import { compositeKind, type Component } from './kinds/composite.js';
 import { dateKind } from './kinds/date.js';
 import type { Kind, Setting } from './kinds/kind.js';
@@ -35,6 +35,8 @@ export interface Parameter extends Setting {
   url: string;
   kind: Kind;
   selectors: readonly Selector[];
+  /** The elements that its values come from, such as `agent.who`, when the expression does no more than name them. */
+  paths?: readonly string[];
   /** Changes whenever the values that it takes from a resource might. */
   fingerprint(): string;
 }
@@ -61,6 +63,7 @@ export function compileParameter(
     url,
     kind,
     selectors: branches.map((branch) => selectorOf(branch, model)),
+    paths: type === 'composite' ? undefined : pathsIn(branches),
     fingerprint: () => createHash('sha256').update(source).digest('base64url').slice(0, 12),
   };
 }

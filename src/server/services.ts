@@ -28,7 +28,7 @@ export async function openServices(settings: Settings, now = Date.now): Promise<
     await store.close();
     throw error;
   });
-  const trail = new Trail(store, parameters, baseUrl, now);
+  const trail = new Trail(store, parameters, now);
   const notary = new Notary(store, place);
   const validator = new Validator(definitions);
   return {

@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import { newId } from '../fhir/id.js';
 import { versionReference, type VersionKey } from '../fhir/reference.js';
 import { checkSize, entryOf, type Entry } from './entry.js';
@@ -60,8 +60,12 @@ export function saltedEntryOf(kind: Item['kind'], write: Write, salt: string = r
 }
 
 export function digestOf(version: Version, salt: string): string {
-  const head = [salt, versionReference(version), version.time, version.method, version.patients].join('\n');
-  return createHash('sha256').update(`${head}\n${version.text}`).digest('base64url');
+  const { time, method, patients, text } = version;
+  return hash(
+    'sha256',
+    `${salt}\n${versionReference(version)}\n${time}\n${method}\n${patients.join()}\n${text}`,
+    'base64url',
+  );
 }
 
 export function batchOf(entries: readonly SaltedEntry[], removals: readonly Item[] = []): Batch {

@@ -11,6 +11,9 @@ const MAX_ENTRY_BYTES = 16 * 1024 * 1024 - 4096;
 /** What BSON spends on an item of an array, besides its text. */
 const BYTES_PER_ITEM = 14;
 
+/** Of UTF-8, for one unit of a JavaScript string. It spares nearly every entry an exact count. */
+const MAX_BYTES_PER_CHARACTER = 3;
+
 /** A write in the form in which both databases keep it. */
 export interface Entry {
   version: Version;
@@ -55,15 +58,30 @@ export class Row implements Indexed {
   }
 }
 
-export function entryOf({ version, index }: Write): Entry {
-  return {
-    version,
-    position: positionOf(version, index),
-    sequence: sequenceOf(version),
-    size: Buffer.byteLength(version.text),
-    values: JSON.stringify([...index]),
-    keys: keysOf(version.type, index),
-  };
+type StoredIndex = Pick<Entry, 'values' | 'keys'>;
+
+const commonParts = new WeakMap<Index, StoredIndex>();
+
+export function entryOf({ version, index, common }: Write): Entry {
+  const own = storedForm(version.type, index);
+  const { values, keys } = common ? joined(commonPart(version.type, common), own) : own;
+  const size = Buffer.byteLength(version.text);
+  return { version, position: positionOf(version, index), sequence: sequenceOf(version), size, values, keys };
+}
+
+function storedForm(type: string, index: Index): StoredIndex {
+  return { values: JSON.stringify([...index]), keys: keysOf(type, index) };
+}
+
+function commonPart(type: string, common: Index): StoredIndex {
+  const part = commonParts.get(common) ?? storedForm(type, common);
+  commonParts.set(common, part);
+  return part;
+}
+
+function joined(a: StoredIndex, b: StoredIndex): StoredIndex {
+  const comma = a.values === '[]' || b.values === '[]' ? '' : ',';
+  return { values: a.values.slice(0, -1) + comma + b.values.slice(1), keys: [...new Set(a.keys.concat(b.keys))] };
 }
 
 /** The row that a write will make. */
@@ -75,8 +93,11 @@ export function rowOf({ version, index }: Write): Row {
 }
 
 export function checkSize(entry: Entry): void {
-  const texts = [entry.values, ...entry.keys, ...entry.version.patients];
-  const bytes = texts.reduce((sum, text) => sum + Buffer.byteLength(text) + BYTES_PER_ITEM, entry.size);
+  const texts = entry.keys.concat(entry.values, entry.version.patients);
+  const sizeBy = (bytesOf: (text: string) => number) =>
+    texts.reduce((sum, text) => sum + bytesOf(text) + BYTES_PER_ITEM, entry.size);
+  if (sizeBy(({ length }) => MAX_BYTES_PER_CHARACTER * length) <= MAX_ENTRY_BYTES) return;
+  const bytes = sizeBy((text) => Buffer.byteLength(text));
   if (bytes <= MAX_ENTRY_BYTES) return;
   const message = `takes ${bytes} bytes with its search index, and at most ${MAX_ENTRY_BYTES} can be stored; split it up`;
   throw refuse(413, 'too-long', message, { path: entry.version.type, rule: 'size' });

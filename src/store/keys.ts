@@ -18,6 +18,8 @@ const AUDIT_WITHOUT_KEYS = new Set(['_profile', '_tag', 'entity-role', 'entity-t
 const UNSAFE = /[\0\ud800-\udfff\ufffd-\uffff]/g;
 const LAST_CHARACTER = '\uffff';
 
+const SIGN_BIT = 1 << 31;
+
 export function keysOf(type: string, index: Index): string[] {
   const keys = new Set<string>();
   for (const [name, values] of index) {
@@ -28,7 +30,8 @@ export function keysOf(type: string, index: Index): string[] {
         keys.add(textKey(type, name, first));
         for (const length of prefixLengths) if (length <= first.length) keys.add(prefixKey(first, length));
       }
-      for (const field of [first, second]) if (typeof field === 'number') keys.add(numberKey(name, field));
+      if (typeof first === 'number') keys.add(numberKey(name, first));
+      if (typeof second === 'number' && second !== first) keys.add(numberKey(name, second));
     }
   }
   return [...keys];
@@ -90,7 +93,7 @@ function safe(text: string): string {
 function numberKey(name: string, number: number): string {
   const bytes = Buffer.allocUnsafe(8);
   bytes.writeDoubleBE(number === 0 ? 0 : number);
-  const bits = bytes.readBigUInt64BE();
-  bytes.writeBigUInt64BE(number < 0 ? BigInt.asUintN(64, ~bits) : bits | (1n << 63n));
+  bytes.writeInt32BE(bytes.readInt32BE(0) ^ (number < 0 ? -1 : SIGN_BIT), 0);
+  if (number < 0) bytes.writeInt32BE(~bytes.readInt32BE(4), 4);
   return `${name}#${bytes.toString('hex')}`;
 }

@@ -13,6 +13,7 @@ export interface Range {
 const TIME_DIGITS = 10;
 const TIME_ZERO = -1e14;
 const TIME_END = 36 ** TIME_DIGITS - 1;
+const HALF = 36 ** (TIME_DIGITS / 2);
 
 export const ALWAYS = during(-Infinity, Infinity);
 
@@ -53,5 +54,11 @@ export function overlap(a: Range, b: Range): Range {
 
 export function timeText(time: number): string {
   const counted = Math.min(Math.max(time - TIME_ZERO, 0), TIME_END);
-  return counted.toString(36).padStart(TIME_DIGITS, '0');
+  // Small integers are written several times faster than a double.
+  const low = counted % HALF;
+  return halfText((counted - low) / HALF) + halfText(low);
+}
+
+function halfText(half: number): string {
+  return (half | 0).toString(36).padStart(TIME_DIGITS / 2, '0');
 }

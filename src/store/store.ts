@@ -19,6 +19,8 @@ export interface Version extends VersionKey {
 export interface Write {
   version: Version;
   index: Index;
+  /** In an event: more of its index, by other names. Events that share this object share the work of storing it. */
+  common?: Index;
 }
 
 /** A counter that a commit raises, and that must still stand where its writer saw it. */

@@ -2,7 +2,7 @@ import type { SearchParameters } from '../../search/parameters.js';
 import type { Write } from '../../store/store.js';
 import { buildEvent } from '../event.js';
 import { traceOf } from '../trace.js';
-import { writeOfEvent } from '../trail.js';
+import { writeOfEvent } from '../write.js';
 import type { Plan } from './plan.js';
 
 const DESTROY = { system: 'http://terminology.hl7.org/CodeSystem/iso-21089-lifecycle', code: 'destroy' };

@@ -5,8 +5,8 @@ import type { ErasureStep } from '../../store/erasures.js';
 import { resourceOf } from '../../store/resource.js';
 import type { Store } from '../../store/store.js';
 import { hasServerTag } from '../origin.js';
-import { writeOfEvent } from '../trail.js';
 import { storedAfter } from '../walk.js';
+import { writeOfEvent } from '../write.js';
 import type { Plan } from './plan.js';
 import { Redactor } from './redact.js';
 

@@ -1,13 +1,12 @@
 import type { Model } from '../model.js';
 import { isFixed, once } from './fixed.js';
-import { named } from './functions/elements.js';
 import { functionFor, isTypeFunction } from './functions/lookup.js';
-import { childrenNamed, type Environment, type Node } from './node.js';
+import { stepTo, type Environment, type Node } from './node.js';
 import { compileOperator } from './operators.js';
 import { parse } from './parse.js';
 import { OMITTED, type Evaluator } from './scope.js';
 import type { Call, Expression, Member } from './syntax.js';
-import { isA, typeTest } from './types.js';
+import { testFor, typeTest } from './types.js';
 import { fromBoolean, fromInteger, single } from './values.js';
 import { compileVariable } from './variables.js';
 
@@ -61,15 +60,17 @@ function build(expression: Expression, setting: Setting): Evaluator {
 
 function buildMember({ target, name }: Member, setting: Setting): Evaluator {
   const { model } = setting;
+  const step = stepTo(name, model);
   if (target) {
     const input = build(target, setting);
-    return (scope) => named(input(scope), name, model);
+    return (scope) => step(input(scope));
   }
   // A path may start with the type of its focus, as in `Patient.name`.
-  if (!/^[A-Z]/.test(name)) return ({ focus }) => named(focus, name, model);
-  if (model.resourceTypes.has(name)) return ({ focus }) => focus.filter(({ type }) => type === name);
+  if (!/^[A-Z]/.test(name)) return ({ focus }) => step(focus);
+  const isNamed = model.resourceTypes.has(name) ? ({ type }: Node) => type === name : testFor([name], model);
+  const inPlaceOf = model.resourceTypes.has(name) ? () => [] : step;
   return ({ focus }) =>
-    focus.flatMap((node) => (isA(node.type, name, model) ? node : childrenNamed(node, name, model)));
+    focus.every(isNamed) ? focus : focus.flatMap((node) => (isNamed(node) ? node : inPlaceOf([node])));
 }
 
 /** `as` filters like `ofType`: R4's search parameters and dom-3 apply it to collections. */

@@ -76,6 +76,25 @@ export function childrenNamed(node: Node, element: string, model: Model, found: 
   return found;
 }
 
+/** `childrenNamed` for one place in an expression, which nearly always meets the same type, and so looks it up once. */
+export function stepTo(element: string, model: Model): (input: Node[]) => Node[] {
+  let typeMet: string | undefined;
+  let slot: Slot | undefined;
+  return (input) => {
+    const found: Node[] = [];
+    for (const node of input) {
+      if (node.type !== typeMet) {
+        typeMet = node.type;
+        const type = model.type(typeMet);
+        slot = type && elementsOf(type).plain.get(element);
+      }
+      if (slot && isObject(node.value)) collect(node, node.value, slot, found);
+      else childrenNamed(node, element, model, found);
+    }
+    return found;
+  };
+}
+
 /** The values of every element that the model knows, in the order of the instance, appended to `found`. */
 export function childrenOf(node: Node, model: Model, found: Node[] = []): Node[] {
   const holder = holderOf(node);

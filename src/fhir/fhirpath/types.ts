@@ -34,8 +34,18 @@ export function typeTest(specifier: Expression | undefined, model: Model): (node
   if (!mapped && (namespace === 'System' || !model.type(name)))
     throw new FhirPathError(`unknown type ${excerpt(name)}`);
 
-  const accepted = mapped ? [`System.${name}`, ...mapped] : [name];
-  return ({ type }) => accepted.some((ancestor) => isA(type, ancestor, model));
+  return testFor(mapped ? [`System.${name}`, ...mapped] : [name], model);
+}
+
+/** Whether a node has one of these types, or one that specialises it. A run of nodes of one type is looked up once. */
+export function testFor(ancestors: readonly string[], model: Model): (node: Node) => boolean {
+  let typeMet: string | undefined;
+  let passes = false;
+  return ({ type }) => {
+    if (type !== typeMet) passes = ancestors.some((ancestor) => isA(type, ancestor, model));
+    typeMet = type;
+    return passes;
+  };
 }
 
 function qualifiedName(specifier: Expression | undefined): [namespace: string | undefined, name: string] {

@@ -168,9 +168,7 @@ describe.each(stores)('on $name', ({ name, fresh }) => {
     const place = fresh();
     const [notary, raw] = [await notaryOf(place), rawOf(place)];
     const attempted = { type: 'Patient', id: 'p', patients: ['p'] };
-    await new Trail(notary.store, parameters, parameters.baseUrl).record({ trace: traceOf() }, [
-      { status: 401, attempted },
-    ]);
+    await new Trail(notary.store, parameters).record({ trace: traceOf() }, [{ status: 401, attempted }]);
     expect((await notary.verify({ parameters })).fault).toBeUndefined();
     const [row] = await raw.find('audit');
     await hide(raw, row);

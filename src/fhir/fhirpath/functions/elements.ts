@@ -14,7 +14,9 @@ export const ELEMENT_FUNCTIONS: Builtins = {
   extension: withArgument((input, argument, model) => {
     const url = singleString(argument);
     if (url === undefined) return [];
-    return named(input, 'extension', model).filter(({ value }) => asObject(value)?.url === url);
+    const extensions: Node[] = [];
+    for (const node of input) childrenNamed(node, 'extension', model, extensions);
+    return extensions.filter(({ value }) => asObject(value)?.url === url);
   }),
 
   hasValue: withoutArguments((input) => fromBoolean(hasValue(input))),
@@ -29,12 +31,6 @@ export const ELEMENT_FUNCTIONS: Builtins = {
     return fromBoolean(node && environment.htmlChecks(node));
   }),
 };
-
-export function named(input: Node[], element: string, model: Model): Node[] {
-  const found: Node[] = [];
-  for (const node of input) childrenNamed(node, element, model, found);
-  return found;
-}
 
 function children(input: Node[], model: Model): Node[] {
   const found: Node[] = [];
