@@ -16,6 +16,9 @@ export function currentDocument({ version, position, sequence, size, values, key
 }
 
 export function batchDocument(batch: Batch): BatchDocument {
-  const { id, seal = { arrival: ON_ARRIVAL }, ...fields } = batch;
-  return { _id: id, ...fields, ...seal, changes: hasChanges(batch) || undefined };
+  const { id, time, size, items, warrant, seal } = batch;
+  const { checkpoint, ...place } = seal ?? { arrival: ON_ARRIVAL, checkpoint: undefined };
+  // The driver would store what is undefined as null.
+  const present = { ...(warrant && { warrant }), ...(checkpoint && { checkpoint }) };
+  return { _id: id, time, size, items, ...place, ...present, ...(hasChanges(batch) && { changes: true }) };
 }

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { ClientSession } from 'mongodb';
 import type { ErasureTable } from '../database.js';
+import type { Step } from './bulk.js';
 import type { Collections } from './collections.js';
 import { timed } from './timeout.js';
 import type { Transactions } from './transactions.js';
@@ -11,18 +12,19 @@ import type { Transactions } from './transactions.js';
  */
 const LANES = 128;
 
-/** The epoch, which now cannot be raised until this transaction ends. */
-export async function holdEpoch({ fence }: Collections, session: ClientSession): Promise<number> {
-  const lane = await fence.findOneAndUpdate(
-    { _id: randomInt(LANES) },
-    { $inc: { uses: 1 } },
-    { upsert: true, session },
-  );
-  return lane?.epoch ?? 0;
+/** Fails as a duplicate if the epoch has passed one of these. Otherwise it cannot until the transaction ends. */
+export function holdingEpoch({ fence }: Collections, epochs: readonly number[]): Step {
+  const filter = { _id: randomInt(LANES), epoch: { $not: { $gt: Math.min(...new Set(epochs)) } } };
+  return [fence, epochs.length > 0 ? [{ updateOne: { filter, update: { $inc: { uses: 1 } }, upsert: true } }] : []];
 }
 
-export function mongoErasures({ erasures, fence }: Collections, transactions: Transactions): ErasureTable {
-  const epoch = async () => (await fence.findOne({}, { sort: { epoch: -1 } }))?.epoch ?? 0;
+export async function epochIn({ fence }: Collections, session?: ClientSession): Promise<number> {
+  return (await fence.findOne({}, { sort: { epoch: -1 }, session }))?.epoch ?? 0;
+}
+
+export function mongoErasures(collections: Collections, transactions: Transactions): ErasureTable {
+  const { erasures, fence } = collections;
+  const epoch = () => epochIn(collections);
   return {
     open: timed(async () => new Map((await erasures.find().toArray()).map(({ _id, state }) => [_id, state]))),
     begin: timed(async (_id: string, state: string) => {

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
-import type { ClientSession } from 'mongodb';
 import type { ResourceKey } from '../../fhir/reference.js';
 import { revisedTypes } from '../database.js';
+import type { Step } from './bulk.js';
 import type { Collections } from './collections.js';
 
 /** More than a store has processes, and few enough to read in one batch. */
@@ -22,15 +22,14 @@ export class MongoRevisions {
     return sums;
   }
 
-  async raise(changed: readonly { version: ResourceKey }[], session: ClientSession): Promise<void> {
+  raising(changed: readonly { version: ResourceKey }[]): Step {
     const counts = revisedTypes(changed).map((type) => [`counts.${type}`, 1] as const);
-    if (counts.length === 0) return;
-    try {
-      await this.lanes.updateOne({ _id: this.lane }, { $inc: Object.fromEntries(counts) }, { upsert: true, session });
-    } catch (error) {
-      // Most likely another process is in this lane. The driver runs the transaction again.
-      this.lane = randomInt(LANES);
-      throw error;
-    }
+    const update = { $inc: Object.fromEntries(counts) };
+    return [this.lanes, counts.length > 0 ? [{ updateOne: { filter: { _id: this.lane }, update, upsert: true } }] : []];
+  }
+
+  /** For when another process may be in this one. */
+  changeLane(): void {
+    this.lane = randomInt(LANES);
   }
 }

@@ -1,29 +1,30 @@
 import type { ClientSession } from 'mongodb';
 import { referenceTo, versionReference } from '../../fhir/reference.js';
 import { admit, type Standing } from '../admit.js';
-import { batchOf, removalsIn } from '../batch.js';
+import { batchOf } from '../batch.js';
 import type { Change, Filing, Removal } from '../database.js';
 import type { Entry } from '../entry.js';
 import type { Guard } from '../store.js';
+import type { BulkWrite, Step } from './bulk.js';
 import { isDuplicate, isEvent, type Collections } from './collections.js';
-import { batchDocument, currentDocument, versionDocument } from './documents.js';
-import { holdEpoch } from './erasures.js';
+import { currentDocument } from './documents.js';
+import { epochIn, holdingEpoch } from './erasures.js';
+import { filingSteps } from './filing.js';
 import type { MongoRevisions } from './revisions.js';
 import type { Transactions } from './transactions.js';
-
-type Known = Omit<Standing, 'epoch'>;
 
 export class MongoWriter {
   constructor(
     private readonly transactions: Transactions,
     private readonly collections: Collections,
     private readonly revisions: MongoRevisions,
+    private readonly bulkWrite: BulkWrite,
   ) {}
 
   async write(changes: readonly Change[]): Promise<Change[]> {
     try {
       // Conflicts are rare, and each shows as a duplicate key. Only then is it worth reading to see whose it is.
-      return await this.transact(changes, () => Promise.resolve({ numbers: new Map(), counters: new Map() }));
+      return await this.transact(changes, () => Promise.resolve({ numbers: new Map(), counters: new Map(), epoch: 0 }));
     } catch (error) {
       if (!isDuplicate(error)) throw error;
       return this.transact(changes, (session) => this.standing(changes, session));
@@ -31,7 +32,7 @@ export class MongoWriter {
   }
 
   adopt(filings: readonly Filing[]): Promise<void> {
-    return this.transactions.run((session) => this.file(filings, session));
+    return this.transactions.run((session) => this.carryOut(this.filing(filings), session));
   }
 
   erase({ patient, state, removed, filings }: Removal): Promise<boolean> {
@@ -52,8 +53,7 @@ export class MongoWriter {
         return false;
       }
       if (others.length > 0) await current.bulkWrite(deletions(copies), { session });
-      await this.revisions.raise(removed, session);
-      if (filings.length > 0) await this.file(filings, session);
+      await this.carryOut([this.revisions.raising(removed), ...this.filing(filings)], session);
       return true;
     });
   }
@@ -93,32 +93,30 @@ export class MongoWriter {
         .sort((a, b) => a.number - b.number)
         .map(({ _id, ...replacement }) => ({ replaceOne: { filter: { _id }, replacement, upsert: true } }));
       if (updates.length > 0) await this.collections.current.bulkWrite(updates, { session });
-      await this.revisions.raise(entries, session);
+      await this.carryOut([this.revisions.raising(entries)], session);
     });
   }
 
-  private transact(changes: readonly Change[], read: (session: ClientSession) => Promise<Known>): Promise<Change[]> {
-    const fenced = changes.some(({ epoch }) => epoch !== undefined);
+  private transact(changes: readonly Change[], read: (session: ClientSession) => Promise<Standing>): Promise<Change[]> {
     return this.transactions.run(async (session) => {
-      const epoch = fenced ? await holdEpoch(this.collections, session) : 0;
-      const admitted = admit(changes, { ...(await read(session)), epoch });
+      const admitted = admit(changes, await read(session));
+      const epochs = admitted.flatMap(({ epoch }) => epoch ?? []);
+      const guards = admitted.flatMap((change) => change.guards);
       const entries = admitted.flatMap((change) => change.entries);
-      await this.raise(
-        admitted.flatMap(({ guards }) => guards),
-        session,
-      );
-      if (entries.length > 0) await this.file([{ batch: batchOf(entries), entries }], session);
+      const conditions: Step[] = [holdingEpoch(this.collections, epochs), [this.collections.guards, raises(guards)]];
+      const filings = entries.length > 0 ? [{ batch: batchOf(entries), entries }] : [];
+      await this.carryOut([...conditions, ...this.filing(filings)], session);
       return admitted;
     });
   }
 
-  private async standing(changes: readonly Change[], session: ClientSession): Promise<Known> {
+  private async standing(changes: readonly Change[], session: ClientSession): Promise<Standing> {
     const numbers = await this.numbersOf(
       changes.flatMap(({ entries }) => entries),
       session,
     );
     const slots = changes.flatMap(({ guards }) => guards.map(({ slot }) => slot));
-    return { numbers, counters: await this.counters(slots, session) };
+    return { numbers, counters: await this.counters(slots, session), epoch: await epochIn(this.collections, session) };
   }
 
   private async numbersOf(entries: readonly Entry[], session: ClientSession): Promise<Map<string, number>> {
@@ -131,49 +129,28 @@ export class MongoWriter {
     return numbers;
   }
 
-  private async raise(guards: readonly Guard[], session: ClientSession): Promise<void> {
-    const raises = guards.map(({ slot, seen }) => ({
-      updateOne: { filter: { _id: slot, counter: seen }, update: { $set: { counter: seen + 1 } }, upsert: true },
-    }));
-    if (raises.length > 0) await this.collections.guards.bulkWrite(raises, { session });
+  private async carryOut(steps: readonly Step[], session: ClientSession): Promise<void> {
+    try {
+      await this.bulkWrite(steps, session);
+    } catch (error) {
+      // Most likely another transaction was in the way. The driver runs this one again.
+      if (!isDuplicate(error)) this.revisions.changeLane();
+      throw error;
+    }
   }
 
-  private async file(filings: readonly Filing[], session: ClientSession): Promise<void> {
-    const { versions, current, audit, batches, removals } = this.collections;
-    const filed = filings.flatMap(({ batch, entries }) =>
-      entries.map((entry) => ({ entry, batch: batch.id, salt: entry.salt })),
-    );
-    const events = filed.filter(({ entry }) => isEvent(entry.version));
-    const resources = filed.filter(({ entry }) => !isEvent(entry.version));
-    const removed = filings.flatMap(({ batch }) => removalsIn(batch).map((_id) => ({ _id, batch: batch.id })));
-
-    if (resources.length > 0) {
-      const documents = resources.map(({ entry, batch, salt }) => ({ batch, salt, ...versionDocument(entry) }));
-      await versions.insertMany(documents, { session });
-      await current.bulkWrite(currentWrites(resources.map(({ entry }) => entry)), { session });
-    }
-    if (events.length > 0) {
-      const documents = events.map(({ entry, batch, salt }) => ({ batch, salt, ...currentDocument(entry) }));
-      await audit.insertMany(documents, { session });
-    }
-    await this.revisions.raise(
-      filings.flatMap(({ entries }) => entries),
-      session,
-    );
-    if (removed.length > 0) await removals.insertMany(removed, { session });
-    await batches.insertMany(
-      filings.map(({ batch }) => batchDocument(batch)),
-      { session, ignoreUndefined: true },
-    );
+  private filing(filings: readonly Filing[]): Step[] {
+    return [
+      this.revisions.raising(filings.flatMap(({ entries }) => entries)),
+      ...filingSteps(this.collections, filings),
+    ];
   }
 }
 
-/** Inserts are quicker, but the driver takes a round trip for each change between inserting and replacing. */
-function currentWrites(entries: readonly Entry[]) {
-  const documents = entries.map(currentDocument);
-  if (documents.every(({ number }) => number === 1)) return documents.map((document) => ({ insertOne: { document } }));
-  return documents.map(({ _id, ...replacement }) => ({
-    replaceOne: { filter: { _id, number: { $lt: replacement.number } }, replacement, upsert: true },
+/** Each fails as a duplicate if its counter has moved. */
+function raises(guards: readonly Guard[]): Step[1] {
+  return guards.map(({ slot, seen }) => ({
+    updateOne: { filter: { _id: slot, counter: seen }, update: { $set: { counter: seen + 1 } }, upsert: true },
   }));
 }
 
