@@ -16,6 +16,7 @@ interface Waiting {
 /** Writes all the commits that are waiting in one transaction, so that they share the wait for the disk. */
 export class Committer {
   private readonly waiting: Waiting[] = [];
+  private readonly underWay = new Set<Promise<void>>();
   private draining?: Promise<void>;
 
   constructor(private readonly database: Database) {}
@@ -33,13 +34,17 @@ export class Committer {
 
   async settled(): Promise<void> {
     await this.draining;
+    await Promise.all(this.underWay);
   }
 
   private async drain(): Promise<void> {
     while (this.waiting.length > 0) {
       // Lets in the requests that arrived together. It is no timer: an idle process comes straight back.
       await nextTurn();
-      await this.write(this.takeGroup());
+      if (this.waiting.length === 0) break;
+      const writing = this.write(this.takeGroup()).then(() => void this.underWay.delete(writing));
+      this.underWay.add(writing);
+      if (this.underWay.size >= this.database.mostWrites) await Promise.race(this.underWay);
     }
     this.draining = undefined;
   }

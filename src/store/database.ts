@@ -42,6 +42,8 @@ export interface Scan extends Range {
   limit: number;
   /** A row comes with its `version` when that has at most this many bytes. */
   textUpTo: number;
+  /** Nothing will ask the rows for their index, so it need not be read. */
+  bare?: boolean;
 }
 
 /** The versions within a range of sequences, newest first. */
@@ -58,7 +60,9 @@ export interface HistoryScan extends Range {
 export interface Database {
   /** The most keys that one scan can merge in order. */
   readonly mostKeys: number;
-  /** Durably stores the changes that `admit` lets through, as one batch, and returns them. */
+  /** The most writes that may be under way at once. They take effect in the order of the calls. */
+  readonly mostWrites: number;
+  /** Durably stores the changes that `admit` lets through, in one batch, and returns them. */
   write(changes: readonly Change[]): Soon<Change[]>;
   /** Stores batches from another store as they are. */
   adopt(filings: readonly Filing[]): Soon<void>;

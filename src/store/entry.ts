@@ -38,10 +38,10 @@ export class Row implements Indexed {
   readonly number: number;
   readonly position: string;
   readonly size: number;
-  private values: string | Index;
+  private values: string | Index | undefined;
 
   constructor(
-    stored: Omit<StoredRow, 'values'> & { values: string | Index },
+    stored: Omit<StoredRow, 'values'> & { values?: string | Index },
     readonly version?: Version,
   ) {
     this.type = stored.type;
@@ -53,6 +53,7 @@ export class Row implements Indexed {
   }
 
   get index(): Index {
+    if (this.values === undefined) throw new Error('A row was read without its index');
     if (typeof this.values === 'string') this.values = parseIndex(this.values);
     return this.values;
   }

@@ -22,6 +22,9 @@ import { rememberingWideScans } from './wide-scans.js';
 /** Enough that unrelated conditions seldom meet, and too few for a slot to tell which identifier was asked for. */
 const GUARD_SLOTS = 2 ** 20;
 
+const WHOLE = { textUpTo: Infinity };
+const BARE = { ...WHOLE, bare: true };
+
 /** The Store, over either database. */
 export class Ledger implements Store {
   private readonly committer: Committer;
@@ -30,7 +33,8 @@ export class Ledger implements Store {
   private readonly searched: Database;
   private closing?: Promise<void>;
 
-  private readonly readRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, Infinity));
+  private readonly readRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, WHOLE));
+  private readonly readBareRow = gathering((keys: ResourceKey[]) => rowsAt(this.database, keys, BARE));
   private readonly readVersion = gathering((keys: VersionKey[]) => versionsAt(this.database, keys));
   private readonly readCounter = gathering(async (slots: number[]) => {
     const counters = await this.database.counters(slots);
@@ -92,9 +96,10 @@ export class Ledger implements Store {
 
   current(key: ResourceKey, filter: Filter = EVERYTHING): Promise<Version | undefined> {
     return this.attempt(async () => {
+      if (filter === EVERYTHING) return (await this.readBareRow(key))?.version;
       this.reindexer.checkFilter(key.type, filter);
       const row = await this.readRow(key);
-      if (!row || filter === EVERYTHING) return row?.version;
+      if (!row) return undefined;
       const [passed] = await new Finder(this.database).sift([row], filter);
       return passed?.version;
     });

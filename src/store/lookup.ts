@@ -1,5 +1,5 @@
 import { referenceTo, versionReference, type ResourceKey, type VersionKey } from '../fhir/reference.js';
-import type { Database } from './database.js';
+import type { Database, Scan } from './database.js';
 import type { Row } from './entry.js';
 import { ALWAYS } from './order.js';
 import type { Version } from './store.js';
@@ -8,11 +8,11 @@ import type { Version } from './store.js';
 export async function rowsAt(
   database: Database,
   keys: readonly ResourceKey[],
-  textUpTo = 0,
+  parts: Pick<Scan, 'textUpTo' | 'bare'> = { textUpTo: 0 },
 ): Promise<(Row | undefined)[]> {
   const scans = [...byType(keys)].map(async ([type, ofType]) => {
     const ids = [...new Set(ofType.map(({ id }) => id))];
-    return database.scan({ type, ids, descending: true, limit: ids.length, textUpTo, ...ALWAYS });
+    return database.scan({ type, ids, descending: true, limit: ids.length, ...parts, ...ALWAYS });
   });
   const rows = new Map((await Promise.all(scans)).flat().map((row) => [referenceTo(row), row]));
   return keys.map((key) => rows.get(referenceTo(key)));

@@ -10,7 +10,7 @@ export interface Range {
 }
 
 /** Ten digits in base 36 hold every millisecond of the years 1 to 9999, counted from well before the first. */
-const TIME_DIGITS = 10;
+export const TIME_DIGITS = 10;
 const TIME_ZERO = -1e14;
 const TIME_END = 36 ** TIME_DIGITS - 1;
 const HALF = 36 ** (TIME_DIGITS / 2);

@@ -34,11 +34,11 @@ export function rememberingWideScans(
   async function scanOnce(scan: Scan): Promise<Row[]> {
     const revision = (await revisions()).get(scan.type);
     if (revision === undefined) return database.scan(scan);
-    const bare = { ...scan, textUpTo: 0 };
+    const textless = { ...scan, textUpTo: 0 };
     const key = createHash('sha256')
-      .update(JSON.stringify([revision, bare]))
+      .update(JSON.stringify([revision, textless]))
       .digest('base64');
-    const rows = remembered.get(key) ?? (await database.scan(bare));
+    const rows = remembered.get(key) ?? (await database.scan(textless));
     if (!remembered.has(key)) remembered.set(key, rows);
     return [...rows];
   }

@@ -2,6 +2,7 @@ import { MongoClient, MongoError } from 'mongodb';
 import { checkFormat, FORMAT, type Database } from '../database.js';
 import { StoreUnavailable } from '../errors.js';
 import { mongoBatches } from './batches.js';
+import { bulkWriteTo } from './bulk.js';
 import { Collections } from './collections.js';
 import { mongoDeliveries } from './deliveries.js';
 import { mongoErasures } from './erasures.js';
@@ -58,9 +59,10 @@ async function prepare(client: MongoClient, name: string | undefined): Promise<D
   const reader = new MongoReader(collections);
   const transactions = new Transactions(client);
   const revisions = new MongoRevisions(collections.revisions);
-  const writer = new MongoWriter(transactions, collections, revisions);
+  const writer = new MongoWriter(transactions, collections, revisions, await bulkWriteTo(db));
   return {
     mostKeys: MOST_KEYS,
+    mostWrites: 1,
     write: timed(writer.write.bind(writer)),
     adopt: timed(writer.adopt.bind(writer)),
     erase: timed(writer.erase.bind(writer)),

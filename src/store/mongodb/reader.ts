@@ -6,14 +6,14 @@ import type { Version } from '../store.js';
 import { BY_ID, BY_KEY, BY_POSITION, isEvent, OF_ALL, OF_RESOURCE, OF_TYPE, type Collections } from './collections.js';
 
 const VERSION = { _id: 0, type: 1, id: 1, number: 1, time: 1, method: 1, text: 1, patients: 1 };
-const ROW = { _id: 0, type: 1, id: 1, number: 1, position: 1, size: 1, values: 1 };
+const ROW = { _id: 0, type: 1, id: 1, number: 1, position: 1, size: 1 };
 const STUB = { _id: 0, type: 1, id: 1, number: 1, sequence: 1, size: 1 };
 
 /** Every query names its index, since the planner has chosen already. */
 export class MongoReader {
   constructor(private readonly collections: Collections) {}
 
-  async scan({ type, ids, keys, descending, limit, textUpTo, ...range }: Scan): Promise<Row[]> {
+  async scan({ type, ids, keys, descending, limit, textUpTo, bare, ...range }: Scan): Promise<Row[]> {
     const query = {
       type,
       position: within(range),
@@ -22,7 +22,7 @@ export class MongoReader {
     };
     const cursor = this.collections.currentOf(type).find(query, {
       hint: (ids && BY_ID) ?? (keys && BY_KEY) ?? BY_POSITION,
-      projection: rowProjection(textUpTo),
+      projection: { ...ROW, ...(!bare && { values: 1 }), ...textProjection(textUpTo) },
       batchSize: limit + 1,
     });
     if (!ids || ids.length > limit) cursor.sort({ position: descending ? -1 : 1 }).limit(limit);
@@ -67,10 +67,10 @@ export class MongoReader {
   }
 }
 
-function rowProjection(textUpTo: number) {
-  if (textUpTo === 0) return ROW;
+function textProjection(textUpTo: number) {
+  if (textUpTo === 0) return {};
   const text = textUpTo === Infinity ? 1 : { $cond: [{ $lte: ['$size', textUpTo] }, '$text', '$$REMOVE'] };
-  return { ...ROW, ...VERSION, text };
+  return { ...VERSION, text };
 }
 
 function historyScope(type: string | undefined, id: string | undefined) {

@@ -1,6 +1,6 @@
 import { matches } from '../../search/evaluate.js';
 import { innerEnd, outerEnd } from '../../search/links.js';
-import { allOf, anyOf, isJoin, leavesOf, not, replaceJoins, withId } from '../../search/query.js';
+import { allOf, anyOf, EVERYTHING, isJoin, leavesOf, not, replaceJoins, withId } from '../../search/query.js';
 import type { Filter, Join, ValueFilter } from '../../search/query.js';
 import type { Database, Scan } from '../database.js';
 import { rowOf, type Row } from '../entry.js';
@@ -72,8 +72,10 @@ export class Finder {
         leads = leadsOf(type, filter);
       }
       for (const lead of leads.length > 0 ? leads.slice(0, MAX_LEADS) : [undefined]) {
-        const { rows, rest } = await follow(this.database, lead, scan);
-        yield await this.sift(rows, stillToCheck(filter, lead));
+        const unproven = stillToCheck(filter, lead);
+        const isProven = unproven === EVERYTHING;
+        const { rows, rest } = await follow(this.database, lead, { ...scan, bare: isProven && walk.bare });
+        yield isProven ? rows : await this.sift(rows, unproven);
         if (!rest) return;
         scan = { ...scan, ...rest, textUpTo: 0 };
       }

@@ -55,7 +55,8 @@ async function gather(finder: Finder, type: string, filter: Filter, shortlist: S
   }
   shortlist.offer(await finder.unsaved(type, filter));
   const descending = sort[0]?.descending ?? true;
-  const walk = { descending, limit: paging.count + 1, textUpTo, ...rangeAfter(paging.after, type, descending) };
+  const range = rangeAfter(paging.after, type, descending);
+  const walk = { descending, limit: paging.count + 1, textUpTo, bare: true, ...range };
   let found = 0;
   for await (const rows of finder.stored(type, filter, walk)) {
     found += shortlist.offer(rows);

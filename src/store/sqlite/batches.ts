@@ -6,6 +6,7 @@ import type { BatchTable } from '../database.js';
 import type { Connection } from './connection.js';
 import { versionOf, type StoredVersion } from './reader.js';
 import { AUDIT, tablesOf } from './schema.js';
+import type { Scribe } from './scribe.js';
 
 type BatchRow = Omit<Batch, 'warrant'> & { warrant: string | null };
 type SealedRow = BatchRow & Omit<Seal, 'checkpoint'> & { checkpoint: string | null };
@@ -28,7 +29,10 @@ export class SqliteBatches implements BatchTable {
   private readonly versions;
   private readonly rows;
 
-  constructor(private readonly connection: Connection) {
+  constructor(
+    connection: Connection,
+    private readonly scribe: Scribe,
+  ) {
     this.batches = connection.statements<BatchRow>();
     this.sealedBatches = connection.statements<SealedRow>();
     this.removals = connection.statements<{ digest: string; batch: string }>();
@@ -42,9 +46,7 @@ export class SqliteBatches implements BatchTable {
   }
 
   seal(batches: readonly SealedBatch[]): Promise<boolean> {
-    return this.connection.transactInTurn(() =>
-      batches.every(({ id, seal }) => this.batches(SEAL).run({ id, checkpoint: null, ...seal }).changes > 0),
-    );
+    return this.scribe.run(batches.map(({ id, seal }) => [SEAL, { id, checkpoint: null, ...seal }]));
   }
 
   sealed(after: number, limit: number): SealedBatch[] {

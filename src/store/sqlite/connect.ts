@@ -17,10 +17,10 @@ const PRAGMAS = [
   'secure_delete = ON',
   // Sorting must not spill patient data into a file outside the data folder.
   'temp_store = MEMORY',
-  // 16 MB of pages in memory. The log takes 32 MB between checkpoints, which then write a busy page only once.
+  // 16 MB of pages in memory. The log takes 128 MB between checkpoints, which then write a busy page only once.
   'cache_size = -16000',
-  'wal_autocheckpoint = 8000',
-  'journal_size_limit = 64000000',
+  'wal_autocheckpoint = 32000',
+  'journal_size_limit = 160000000',
 ];
 
 /** Opens the store in a folder, and creates it if need be. */

@@ -2,7 +2,8 @@ import type Sqlite from 'better-sqlite3';
 
 /** A database handle that prepares each statement once. Every value is bound, so there are only so many. */
 export class Connection {
-  private otherWrite?: Promise<unknown>;
+  private lastWrite: Promise<unknown> = Promise.resolve();
+  private lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(readonly handle: Sqlite.Database) {}
 
@@ -21,18 +22,26 @@ export class Connection {
     return this.handle.transaction(action).immediate();
   }
 
-  /** Tells of a write on another thread of this process. */
-  giveWayTo(write: Promise<unknown>): void {
-    this.otherWrite = Promise.allSettled([write]);
+  /** Starts a write on another thread of this process, after the turns that are waiting. Such writes end in order. */
+  betweenTurns<T>(write: () => Promise<T>): Promise<T> {
+    const writing = this.lastTurn.then(write);
+    this.lastWrite = ending(writing);
+    return writing;
   }
 
-  /** Acts as soon as that write has ended. To wait for it at SQLite's lock would stop every request meanwhile. */
-  async inTurn<T>(action: () => T): Promise<T> {
-    await this.otherWrite;
-    return action();
+  /** Acts as soon as those writes have ended. To wait for them at SQLite's lock would stop every request meanwhile. */
+  inTurn<T>(action: () => T): Promise<T> {
+    const turn = this.lastWrite.then(action);
+    this.lastTurn = ending(turn);
+    return turn;
   }
 
   transactInTurn<T>(action: () => T): Promise<T> {
     return this.inTurn(() => this.transact(action));
   }
+}
+
+function ending(work: Promise<unknown>): Promise<void> {
+  const ignore = () => undefined;
+  return work.then(ignore, ignore);
 }

@@ -1,6 +1,6 @@
 import type { Deliveries, Delivery } from '../deliveries.js';
-import { gathering } from '../gather.js';
 import type { Connection } from './connection.js';
+import type { Scribe, Statement } from './scribe.js';
 
 export const DELIVERIES_SCHEMA = `
   CREATE TABLE deliveries (
@@ -17,31 +17,22 @@ const INSERT = 'INSERT INTO deliveries VALUES (@id, @subscription, @about, @lane
 const DUE =
   'SELECT * FROM deliveries WHERE due <= ? AND lane NOT IN (SELECT value FROM json_each(?)) ORDER BY due LIMIT ?';
 
-export function sqliteDeliveries(connection: Connection): Deliveries {
+export function sqliteDeliveries(connection: Connection, scribe: Scribe): Deliveries {
   const statement = connection.statements<Delivery>();
   const numbers = connection.statements<{ value: number }>();
   const number = (sql: string) => Promise.resolve(numbers(sql).get()?.value ?? 0);
-  // Gathered, since many notifications end at once and each transaction waits for the disk.
-  const change = gathering((changes: (() => boolean)[]) =>
-    connection.transactInTurn(() => changes.map((make) => make())),
-  );
-  const run = async (sql: string, ...values: unknown[]) =>
-    (await change(() => statement(sql).run(...values).changes > 0)) === true;
+  const run = (...only: Statement) => scribe.run([only]);
 
   return {
     position: () => number('SELECT position AS value FROM delivery_position'),
     count: () => number('SELECT count(*) AS value FROM deliveries'),
     due: (now, busyLanes, limit) => Promise.resolve(statement(DUE).all(now, JSON.stringify(busyLanes), limit)),
 
-    async enqueue(deliveries, { from, to }) {
-      const enqueued = await change(() => {
-        const moved =
-          statement('UPDATE delivery_position SET position = ? WHERE position = ?').run(to, from).changes > 0;
-        if (moved) for (const delivery of deliveries) statement(INSERT).run(delivery);
-        return moved;
-      });
-      return enqueued === true;
-    },
+    enqueue: (deliveries, { from, to }) =>
+      scribe.run([
+        ['UPDATE delivery_position SET position = ? WHERE position = ?', to, from],
+        ...deliveries.map((delivery): Statement => [INSERT, delivery]),
+      ]),
 
     reschedule: ({ id, due }, next) =>
       run('UPDATE deliveries SET due = ?, failures = ? WHERE id = ? AND due = ?', next.due, next.failures, id, due),

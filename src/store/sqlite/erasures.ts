@@ -22,16 +22,18 @@ export class SqliteErasures implements ErasureTable {
     return new Map(open.map(({ patient, state }) => [patient, state]));
   }
 
-  begin(patient: string, state: string): void {
-    this.erasures('INSERT OR IGNORE INTO erasures VALUES (?, ?)').run(patient, state);
+  async begin(patient: string, state: string): Promise<void> {
+    await this.connection.inTurn(() =>
+      this.erasures('INSERT OR IGNORE INTO erasures VALUES (?, ?)').run(patient, state),
+    );
   }
 
   epoch(): number {
     return this.numbers('SELECT epoch FROM fence').get()?.epoch ?? 0;
   }
 
-  raiseEpoch(): void {
-    this.numbers('UPDATE fence SET epoch = epoch + 1').run();
+  async raiseEpoch(): Promise<void> {
+    await this.connection.inTurn(() => this.numbers('UPDATE fence SET epoch = epoch + 1').run());
   }
 
   async finish(patient: string): Promise<void> {
@@ -39,7 +41,7 @@ export class SqliteErasures implements ErasureTable {
     await this.emptyLog();
     await this.connection.inTurn(() => this.rewriteFile());
     await this.emptyLog();
-    this.erasures('DELETE FROM erasures WHERE patient = ?').run(patient);
+    await this.connection.inTurn(() => this.erasures('DELETE FROM erasures WHERE patient = ?').run(patient));
   }
 
   /** The log has the pages as they were. It can be emptied only when no other process is reading from it. */

@@ -1,19 +1,19 @@
 import type { Database, Settings } from '../database.js';
-import { gathering } from '../gather.js';
 import type { Marks } from '../store.js';
 import type { Connection } from './connection.js';
+import type { Scribe } from './scribe.js';
 
-export function sqliteMarks(connection: Connection): Marks {
+export function sqliteMarks(connection: Connection, scribe: Scribe): Marks {
   const statement = connection.statements<{ key: string }>();
-  // Gathered, since each request with a proof sets one and each transaction waits for the disk.
-  const set = gathering((marks: [key: string, until: number][]) =>
-    connection.transactInTurn(() => {
-      statement('DELETE FROM marks WHERE until <= ?').run(Date.now());
-      return marks.map((mark) => statement('INSERT OR IGNORE INTO marks VALUES (?, ?)').run(mark).changes > 0);
-    }),
-  );
   return {
-    set: async (key, until) => (await set([key, until])) === true,
+    async set(key, until) {
+      const sweeping = scribe.run([['DELETE FROM marks WHERE until <= ?', Date.now()]]);
+      const [, isNew] = await Promise.all([
+        sweeping,
+        scribe.run([['INSERT OR IGNORE INTO marks VALUES (?, ?)', key, until]]),
+      ]);
+      return isNew;
+    },
     has: (key) => {
       const mark = statement('SELECT key FROM marks WHERE key = ? AND until > ?').get(key, Date.now());
       return Promise.resolve(mark !== undefined);
@@ -28,23 +28,21 @@ export function sqliteSettings(connection: Connection): Settings {
       const settings = statement('SELECT name, value FROM settings').all();
       return new Map(settings.map(({ name, value }) => [name, value]));
     },
-    put(settings) {
-      connection.transact(() => {
+    put: (settings) =>
+      connection.transactInTurn(() => {
         for (const setting of settings) statement('INSERT OR REPLACE INTO settings VALUES (?, ?)').run(setting);
-      });
-    },
-    establish(name, value) {
-      statement('INSERT OR IGNORE INTO settings VALUES (?, ?)').run(name, value);
-      return statement('SELECT name, value FROM settings WHERE name = ?').get(name)?.value ?? value;
-    },
+      }),
+    establish: (name, value) =>
+      connection.inTurn(() => {
+        statement('INSERT OR IGNORE INTO settings VALUES (?, ?)').run(name, value);
+        return statement('SELECT name, value FROM settings WHERE name = ?').get(name)?.value ?? value;
+      }),
   };
 }
 
-export function sqliteLeases(connection: Connection): Database['lease'] {
-  const statement = connection.statements();
+export function sqliteLeases(scribe: Scribe): Database['lease'] {
   const sql = `
     INSERT INTO leases VALUES (@name, @holder, @until)
     ON CONFLICT DO UPDATE SET holder = @holder, until = @until WHERE holder = @holder OR until <= @now`;
-  return (name, holder, until) =>
-    connection.inTurn(() => statement(sql).run({ name, holder, until, now: Date.now() }).changes > 0);
+  return (name, holder, until) => scribe.run([[sql, { name, holder, until, now: Date.now() }]]);
 }

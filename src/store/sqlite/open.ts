@@ -9,6 +9,9 @@ import { SqliteReader } from './reader.js';
 import { Scribe } from './scribe.js';
 import { SqliteWriter } from './writer.js';
 
+/** The thread puts all that it has been sent into one transaction, so this bounds only its size. */
+const MOST_WRITES = 8;
+
 const OUTAGE = /^SQLITE_(BUSY|LOCKED|FULL|IOERR|CANTOPEN|READONLY|NOMEM|PROTOCOL)/;
 
 export async function openSqlite(folder: string): Promise<Database> {
@@ -19,6 +22,7 @@ export async function openSqlite(folder: string): Promise<Database> {
   const scribe = new Scribe(connection);
   return {
     mostKeys: Infinity,
+    mostWrites: MOST_WRITES,
     write: scribe.write.bind(scribe),
     adopt: writer.adopt.bind(writer),
     erase: writer.erase.bind(writer),
@@ -31,11 +35,11 @@ export async function openSqlite(folder: string): Promise<Database> {
     tally: reader.tally.bind(reader),
     versions: reader.versions.bind(reader),
     history: reader.history.bind(reader),
-    lease: sqliteLeases(connection),
-    batches: new SqliteBatches(connection),
+    lease: sqliteLeases(scribe),
+    batches: new SqliteBatches(connection, scribe),
     erasures,
-    deliveries: sqliteDeliveries(connection),
-    marks: sqliteMarks(connection),
+    deliveries: sqliteDeliveries(connection, scribe),
+    marks: sqliteMarks(connection, scribe),
     settings: sqliteSettings(connection),
     isOutage: (error) => !connection.handle.open || (error instanceof Sqlite.SqliteError && OUTAGE.test(error.code)),
     close: () => scribe.close().then(() => void connection.handle.close()),

@@ -1,7 +1,7 @@
 import type { VersionKey } from '../../fhir/reference.js';
 import type { HistoryScan, Scan } from '../database.js';
 import { Row, type Stub } from '../entry.js';
-import type { Range } from '../order.js';
+import { TIME_DIGITS, type Range } from '../order.js';
 import type { Version } from '../store.js';
 import type { Connection } from './connection.js';
 import { AUDIT, tablesOf } from './schema.js';
@@ -9,7 +9,7 @@ import { AUDIT, tablesOf } from './schema.js';
 export type StoredVersion = Omit<Version, 'patients'> & { patients: string };
 
 /** Rows come as arrays, which the driver makes in half the time that it takes over objects. */
-type Columns = [id: string, number: number, position: string, size: number, values: string, ...OfVersion];
+type Columns = [id: string, number: number, position: string, size: number, values: string | null, ...OfVersion];
 type OfVersion =
   | []
   | [time: unknown, method: unknown, patients: unknown, text: null]
@@ -18,7 +18,7 @@ type OfVersion =
 // Each LIMIT has a plus, because SQLite plans a statement again whenever a bare parameter there is bound.
 
 const VERSION = 'type, id, number, time, method, patients, text';
-const ROW = 'c.id, c.number, c.position, c.size, c."values"';
+const OWN_TEXT = 'c.time, c.method, c.patients, iif(c.size <= @textUpTo, c.text, NULL)';
 
 export class SqliteReader {
   private readonly rows;
@@ -38,11 +38,10 @@ export class SqliteReader {
   }
 
   scan(scan: Scan): Row[] {
-    const { type, ids, keys, textUpTo } = scan;
-    const bound = { key: keys?.[0], list: JSON.stringify(ids ?? keys), ...scan };
-    const rows = rowsAtPositions(type, positionsSql(scan));
-    const statement = this.rows(textUpTo === 0 ? `SELECT ${ROW} FROM ${rows}` : withTexts(type, rows)).raw();
-    return statement.all(bound).map((columns) => rowIn(type, columns));
+    const { type, ids, keys, above, below, limit, textUpTo } = scan;
+    const bound = { type, key: keys?.[0], list: JSON.stringify(ids ?? keys), above, below, limit, textUpTo };
+    const found = this.rows(rowsSql(scan)).raw().all(bound);
+    return found.map((columns) => rowIn(type, columns));
   }
 
   idsBetween(type: string, from: string, to: string, limit: number): string[] {
@@ -81,21 +80,32 @@ export class SqliteReader {
   }
 }
 
-function rowIn(type: string, [id, number, position, size, values, ...rest]: Columns): Row {
-  const stored = { type, id, number, position, size, values };
-  if (rest.length === 0 || rest[3] === null) return new Row(stored);
-  const [time, method, patients, text] = rest;
+function rowIn(type: string, columns: Columns): Row {
+  const [id, number, position, size, values] = columns;
+  const stored = { type, id, number, position, size, values: values ?? undefined };
+  if (columns.length === 5 || columns[8] === null) return new Row(stored);
+  const { 5: time, 6: method, 7: patients, 8: text } = columns;
   return new Row(stored, versionOf({ type, id, number, time, method, patients, text }));
 }
 
-/** The row of an AuditEvent is also its version. */
-function withTexts(type: string, rows: string): string {
-  if (tablesOf(type) === AUDIT) {
-    return `SELECT ${ROW}, c.time, c.method, c.patients, iif(c.size <= @textUpTo, c.text, NULL) FROM ${rows}`;
-  }
+function rowsSql(scan: Scan): string {
+  const { type, textUpTo, bare } = scan;
+  const row = `c.id, c.number, p.position, c.size, ${bare ? 'NULL' : 'c."values"'}`;
+  const rows = rowsAtPositions(type, positionsSql(scan));
+  if (textUpTo === 0) return `SELECT ${row} FROM ${rows}`;
+  // The row of an AuditEvent is also its version.
+  if (tablesOf(type) === AUDIT) return `SELECT ${row}, ${OWN_TEXT} FROM ${rows}`;
+  if (bare) return `SELECT ${row}, ${OWN_TEXT} FROM ${versionsAtPositions(positionsSql(scan))}`;
   return `
-    SELECT ${ROW}, v.time, v.method, v.patients, v.text FROM ${rows} LEFT JOIN versions AS v
+    SELECT ${row}, v.time, v.method, v.patients, v.text FROM ${rows} LEFT JOIN versions AS v
     ON c.size <= @textUpTo AND (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
+}
+
+/** A position ends in the id, and the current version is the newest, so a bare row needs no page of `current`. */
+function versionsAtPositions(positions: string): string {
+  return `(${positions}) AS p CROSS JOIN versions AS c ON c.rowid = (
+    SELECT rowid FROM versions WHERE type = @type AND id = substr(p.position, ${TIME_DIGITS + 1})
+    ORDER BY number DESC LIMIT 1)`;
 }
 
 /** CROSS JOIN fixes the order: first the positions, then a row for each. */

@@ -10,48 +10,79 @@ const SCRIPT = new URL('../../../dist/store/sqlite/scribe-thread.js', import.met
 /** The thread makes little garbage, and V8 would otherwise set 48 MB aside for it. */
 const LIMITS = { maxYoungGenerationSizeMb: 6 };
 
-/** The changes to write, or null to close. */
-export type Order = readonly Change[] | null;
+export type Statement = readonly [sql: string, ...values: unknown[]];
 
-/** Whether each change was admitted, or what SQLite threw, whose class would not survive the trip. */
+export type Order = { changes: readonly Change[] } | { statements: readonly Statement[] };
+
+/** What of an order took effect, or what SQLite threw, whose class would not survive the trip. */
 export type Report = boolean[] | { message: string; code: string };
 
-/** Commits on a thread with its own connection, so that requests go on while SQLite files rows and waits for the disk. */
+interface Thread {
+  worker: Worker;
+  /** In the order sent, which is that of its reports. */
+  waiting: { resolve(report: Report): void; reject(error: unknown): void }[];
+}
+
+/**
+ * Does the everyday writing on a thread with its own connection, so that requests go on while SQLite files rows and
+ * waits for the disk. A write by any other connection would also empty that one's cache.
+ */
 export class Scribe {
-  private thread?: Worker;
-  private waiting?: { resolve(report: Report): void; reject(error: unknown): void };
+  private thread?: Thread;
 
   constructor(private readonly connection: Connection) {}
 
-  /** One at a time. Only meanwhile does the thread keep the process alive. */
   async write(changes: readonly Change[]): Promise<Change[]> {
-    const thread = (this.thread ??= this.start());
-    const reporting = new Promise<Report>((resolve, reject) => {
-      this.waiting = { resolve, reject };
-      thread.postMessage(changes satisfies Order);
-      thread.ref();
-    });
-    this.connection.giveWayTo(reporting);
-    const report = await reporting.finally(() => thread.unref());
-    if (!Array.isArray(report)) throw new Sqlite.SqliteError(report.message, report.code);
-    return changes.filter((_, at) => report[at]);
+    const admitted = await this.order({ changes });
+    return changes.filter((_, at) => admitted[at]);
+  }
+
+  /** Runs statements up to the first that changes no row, and says whether there was none such. */
+  async run(statements: readonly Statement[]): Promise<boolean> {
+    return (await this.order({ statements })).every(Boolean);
   }
 
   async close(): Promise<void> {
-    if (!this.thread) return;
-    this.thread.postMessage(null satisfies Order);
-    this.thread.ref();
-    await once(this.thread, 'exit');
+    const worker = await this.connection.inTurn(() => this.thread?.worker);
+    if (!worker) return;
+    worker.postMessage(null);
+    worker.ref();
+    await once(worker, 'exit');
   }
 
-  private start(): Worker {
+  private async order(order: Order): Promise<boolean[]> {
+    const report = await this.connection.betweenTurns(() => this.send(order));
+    if (!Array.isArray(report)) throw new Sqlite.SqliteError(report.message, report.code);
+    return report;
+  }
+
+  /** The thread keeps the process alive only while it has work. */
+  private send(order: Order): Promise<Report> {
+    const { worker, waiting } = (this.thread ??= this.start());
+    return new Promise((resolve, reject) => {
+      worker.postMessage(order);
+      worker.ref();
+      waiting.push({ resolve, reject });
+    });
+  }
+
+  private start(): Thread {
+    const waiting: Thread['waiting'] = [];
     // Without the host program's flags, some of which a thread refuses.
-    return new Worker(SCRIPT, { workerData: this.connection.handle.name, execArgv: [], resourceLimits: LIMITS })
-      .on('message', (report: Report) => this.waiting?.resolve(report))
-      .on('error', (error) => {
-        // That was its end. The next write starts another.
-        this.thread = undefined;
-        this.waiting?.reject(error);
-      });
+    const worker = new Worker(SCRIPT, {
+      workerData: this.connection.handle.name,
+      execArgv: [],
+      resourceLimits: LIMITS,
+    });
+    worker.on('message', (reports: Report[]) => {
+      for (const report of reports) waiting.shift()?.resolve(report);
+      if (waiting.length === 0) worker.unref();
+    });
+    worker.on('error', (error) => {
+      // That was its end. The next order starts another.
+      this.thread = undefined;
+      for (const order of waiting.splice(0)) order.reject(error);
+    });
+    return { worker, waiting };
   }
 }

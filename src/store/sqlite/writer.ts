@@ -39,25 +39,24 @@ export class SqliteWriter {
     this.guards = connection.statements<{ counter: number }>();
   }
 
+  /** Within the caller's transaction. */
   write(changes: readonly Change[]): Change[] {
-    return this.connection.transact(() => {
-      const versions = changes.flatMap(({ entries }) => entries.map(({ version }) => version));
-      const numbers = new Map(versions.map((key) => [referenceTo(key), this.rowAt(key)?.number ?? 0]));
-      const counters = this.counters(changes.flatMap(({ guards }) => guards.map(({ slot }) => slot)));
-      const admitted = admit(changes, { numbers, counters, epoch: this.erasures.epoch() });
-      const entries = admitted.flatMap((change) => change.entries);
-      if (entries.length > 0) this.file({ batch: batchOf(entries), entries });
-      for (const { slot } of admitted.flatMap(({ guards }) => guards)) this.command(RAISE_GUARD).run(slot);
-      return admitted;
-    });
+    const versions = changes.flatMap(({ entries }) => entries.map(({ version }) => version));
+    const numbers = new Map(versions.map((key) => [referenceTo(key), this.rowAt(key)?.number ?? 0]));
+    const counters = this.counters(changes.flatMap(({ guards }) => guards.map(({ slot }) => slot)));
+    const admitted = admit(changes, { numbers, counters, epoch: this.erasures.epoch() });
+    const entries = admitted.flatMap((change) => change.entries);
+    if (entries.length > 0) this.file({ batch: batchOf(entries), entries });
+    for (const { slot } of admitted.flatMap(({ guards }) => guards)) this.command(RAISE_GUARD).run(slot);
+    return admitted;
   }
 
-  adopt(filings: readonly Filing[]): void {
-    this.connection.transact(() => filings.forEach((filing) => this.file(filing)));
+  adopt(filings: readonly Filing[]): Promise<void> {
+    return this.connection.transactInTurn(() => filings.forEach((filing) => this.file(filing)));
   }
 
-  erase({ patient, state, removed, filings }: Removal): boolean {
-    return this.connection.transact(() => {
+  erase({ patient, state, removed, filings }: Removal): Promise<boolean> {
+    return this.connection.transactInTurn(() => {
       if (!removed.every(({ version }) => this.holds(version))) return false;
       if (this.command('UPDATE erasures SET state = ? WHERE patient = ?').run(state, patient).changes === 0)
         return false;
@@ -68,8 +67,8 @@ export class SqliteWriter {
     });
   }
 
-  restate(entries: readonly Entry[]): void {
-    this.connection.transact(() => {
+  restate(entries: readonly Entry[]): Promise<void> {
+    return this.connection.transactInTurn(() => {
       for (const entry of entries.filter(({ version }) => this.holds(version))) {
         const row = this.rowAt(entry.version);
         if ((row?.number ?? 0) <= entry.version.number) this.makeCurrent(entry, row);
@@ -78,11 +77,13 @@ export class SqliteWriter {
     });
   }
 
-  dropDerived(): void {
+  async dropDerived(): Promise<void> {
     const drops = ['current', 'current_keys', 'audit_keys'].map((table) => `DROP TABLE IF EXISTS ${table};`);
     // An event keeps its row, under a position that no search reaches.
     const resets = `UPDATE audit SET position = '!' || id, "values" = '[]';`;
-    this.connection.transact(() => this.connection.handle.exec([...drops, DERIVED_SCHEMA, resets].join('')));
+    await this.connection.transactInTurn(() =>
+      this.connection.handle.exec([...drops, DERIVED_SCHEMA, resets].join('')),
+    );
   }
 
   counters(slots: readonly number[]): Map<number, number> {
