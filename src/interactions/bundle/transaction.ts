@@ -56,9 +56,14 @@ async function write(context: Context, entries: Entry[]): Promise<{ done: Done[]
   const planning = { ...context, records: context.records.assuming(drafted) };
   const placeholders: Placeholders = new Placeholders(planning);
 
+  const intentOf = (entry: Entry) =>
+    within(entry, () => plan(planning, entry.route, placeholders.inConditions(entry.request)));
+  // A write by id depends on no other entry. Begun together, they read the versions that they replace in one query.
+  const begun = new Map(entries.filter(({ route }) => route.id !== undefined).map((entry) => [entry, intentOf(entry)]));
+  await Promise.allSettled(begun.values());
+
   for (const entry of placeholders.inResolvableOrder(entries)) {
-    const intent = await within(entry, () => plan(planning, entry.route, placeholders.inConditions(entry.request)));
-    const step = plannedFrom(entry, intent);
+    const step = plannedFrom(entry, await (begun.get(entry) ?? intentOf(entry)));
     planned.push(step);
     placeholders.define(entry, step.key);
   }
