@@ -1,4 +1,4 @@
-import { Ajv } from 'ajv';
+import { schemaCompiler } from '../fhir/json/schema.js';
 import { isResource } from '../fhir/json/value.js';
 import { versionReference } from '../fhir/reference.js';
 import { indexOf } from '../search/extract.js';
@@ -18,7 +18,7 @@ type Line = { batch: SealedBatch } | { version: Version; salt: string } | { end:
 const GROUP_BYTES = 2_000_000;
 
 /** The digests and links decide whether the content is right, so the outline is check enough. */
-const isLine = new Ajv({ strict: false }).compile<Line>({
+const isLine = schemaCompiler({ strict: false }).compile<Line>({
   type: 'object',
   oneOf: [
     {

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { Ajv } from 'ajv';
 import { decodeText } from '../fhir/decode.js';
 import { parseJson } from '../fhir/json/parse.js';
+import { schemaCompiler } from '../fhir/json/schema.js';
 
 const SHIPPED = fileURLToPath(new URL('../../conformance/guides/', import.meta.url));
 
@@ -42,7 +42,7 @@ export function readPreset(nameOrFile: string): Preset {
   const file = shipped.includes(nameOrFile) ? `${SHIPPED}${nameOrFile}.json` : nameOrFile;
   if (!existsSync(file)) throw new Error(`Setting guide must be one of ${shipped.join(', ')}, or the file of a preset`);
 
-  const ajv = new Ajv({ allErrors: true });
+  const ajv = schemaCompiler({ allErrors: true });
   try {
     const preset = parseJson(decodeText(readFileSync(file)));
     if (ajv.validate<Preset>(schema, preset)) return preset;

@@ -1,5 +1,6 @@
-import { Ajv, type ErrorObject } from 'ajv';
+import type { ErrorObject } from 'ajv';
 import { authProblems } from '../access/settings.js';
+import { schemaCompiler } from '../fhir/json/schema.js';
 import { isObject } from '../fhir/json/value.js';
 import { nearest } from '../fhir/suggest.js';
 import { EMBEDDED, settingsSchema, type Settings } from './schema.js';
@@ -8,7 +9,9 @@ export class SettingsError extends Error {
   override readonly name = 'SettingsError';
 }
 
-const isSettings = new Ajv({ allErrors: true, useDefaults: true, verbose: true }).compile<Settings>(settingsSchema);
+const isSettings = schemaCompiler({ allErrors: true, useDefaults: true, verbose: true }).compile<Settings>(
+  settingsSchema,
+);
 
 /** Fills in the defaults, or says what is wrong with each setting. Values may be secrets, so it repeats none. */
 export function checkSettings(given: unknown): Settings {

@@ -83,6 +83,9 @@ export class Reindexer {
     const settings = await this.database.settings.all();
     const jobs: Job[] = [];
     const records: [string, string][] = [];
+    const hasAny = async (type?: string) => (await this.database.history({ ...ALWAYS, type, limit: 1 })).length > 0;
+    // A new store would otherwise be asked about each of 146 types.
+    const isUsed = (await hasAny()) || (await hasAny('AuditEvent'));
     for (const type of parameters.definitions.model.resourceTypes) {
       const wanted = [...parameters.of(type).values()].map((each) => `${each.name}=${each.fingerprint()}`).sort();
       const [sound = '', target, below] = settings.get(settingOf(type))?.split('\n') ?? [];
@@ -93,7 +96,7 @@ export class Reindexer {
         sound: sound.split(',').filter((print) => wanted.includes(print)),
         below: target === wanted.join() ? below : undefined,
       };
-      const empty = (await this.database.history({ ...ALWAYS, type, limit: 1 })).length === 0;
+      const empty = !isUsed || !(await hasAny(type));
       records.push(empty ? finishedRecord(job) : runningRecord(job));
       if (!empty) jobs.push(job);
     }

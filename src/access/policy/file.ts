@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
-import { Ajv, type ErrorObject, type SchemaObject } from 'ajv';
+import type { ErrorObject, SchemaObject } from 'ajv';
 import { parse } from 'yaml';
+import { schemaCompiler } from '../../fhir/json/schema.js';
 import { ASSURANCE_LEVELS } from '../principal.js';
 
 /** A policy as an operator writes it. See docs/access.md. */
@@ -54,7 +55,7 @@ const schema = record({ restricted: mapOf(text), active: mapOf(text), shared: {}
 
 export async function readPolicyFile(file: string): Promise<PolicyFile> {
   const content: unknown = parse(await readFile(file, 'utf8'), { merge: true });
-  const validate = new Ajv({ useDefaults: true }).compile<PolicyFile>(schema);
+  const validate = schemaCompiler({ useDefaults: true }).compile<PolicyFile>(schema);
   if (validate(content)) return content;
   throw new Error((validate.errors ?? []).map(describe).join('; '));
 }

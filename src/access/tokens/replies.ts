@@ -1,4 +1,5 @@
-import { Ajv, type SchemaObject, type ValidateFunction } from 'ajv';
+import type { SchemaObject, ValidateFunction } from 'ajv';
+import { schemaCompiler } from '../../fhir/json/schema.js';
 import type { JsonObject } from '../../fhir/json/value.js';
 import type { ServerSettings } from '../settings.js';
 
@@ -49,7 +50,7 @@ function replySchema(required: string[]): SchemaObject {
   };
 }
 
-const ajv = new Ajv();
+const ajv = schemaCompiler();
 
 export function replyValidator(kind: ServerSettings['kind']): ValidateFunction<Reply> {
   // RFC 7662 makes every member optional. A Nuts node always says when a token expires.
