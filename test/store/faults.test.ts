@@ -52,6 +52,21 @@ describe('SQLite', () => {
     expect((await find(store, 'Patient')).sort()).toEqual(['a', 'c']);
   });
 
+  test('gives a write of its own a turn amid commits that never pause', async () => {
+    const store = await open(sqlite.fresh());
+    let [count, isBusy] = [0, true];
+    const keepWriting = async () => {
+      while (isBusy) await save(store, patient(`p${count++}`));
+    };
+    const writers = Array.from({ length: 8 }, (_, n) => sleep(n).then(keepWriting));
+    await vi.waitFor(() => expect(count).toBeGreaterThan(50), { timeout: 10_000 });
+    for (let fences = 0; fences < 20; fences++) await store.erasures.fence();
+    isBusy = false;
+    await Promise.all(writers);
+    expect(store.erasures.epoch).toBe(20);
+    expect(await find(store, 'Patient', { count: 1000 })).toHaveLength(count);
+  });
+
   test('fails a commit that ends its thread, and goes on with the next', async () => {
     const database = await openDatabase(sqlite.fresh());
     onTestFinished(() => database.close());
@@ -75,6 +90,7 @@ describe('SQLite', () => {
 });
 
 describe.skipIf(!mongodb)('MongoDB', () => {
+  const [COMMAND_NOT_FOUND, WRITE_CONFLICT] = [59, 112];
   let mongod;
 
   beforeAll(async () => {
@@ -106,11 +122,43 @@ describe.skipIf(!mongodb)('MongoDB', () => {
     const store = await open({ data: '', url: `${mongod.url}/${type}` });
     const writeConcernError = { code: 91, errmsg: 'Replication is being shut down' };
     const data = { failCommands: ['commitTransaction'], writeConcernError, errorLabels: ['RetryableWriteError'] };
-    await connect(mongod.url)
-      .db('admin')
-      .command({ configureFailPoint: 'failCommand', mode: { times: 1 }, data });
+    await failOnce(data);
     await save(store, written);
     expect(await find(store, type)).toEqual(['a']);
+  });
+
+  const failOnce = (data) =>
+    connect(mongod.url)
+      .db('admin')
+      .command({ configureFailPoint: 'failCommand', mode: { times: 1 }, data });
+
+  test('runs a transaction again that met another', async () => {
+    const store = await open({ data: '', url: `${mongod.url}/conflict` });
+    await failOnce({ failCommands: ['bulkWrite', 'insert'], errorCode: WRITE_CONFLICT });
+    await save(store, patient('a'));
+    expect(await find(store, 'Patient')).toEqual(['a']);
+  });
+
+  test('stores, and refuses, the same where the command bulkWrite is unknown', async () => {
+    const data = { failCommands: ['bulkWrite'], errorCode: COMMAND_NOT_FOUND };
+    const admin = connect(mongod.url).db('admin');
+    await admin.command({ configureFailPoint: 'failCommand', mode: 'alwaysOn', data });
+    onTestFinished(() => admin.command({ configureFailPoint: 'failCommand', mode: 'off' }));
+    const store = await open({ data: '', url: `${mongod.url}/older` });
+
+    const guard = await store.guard('a condition');
+    const { epoch } = store.erasures;
+    await store.commit({ writes: [patient('a')], guards: [guard], epoch });
+    await store.erasures.fence();
+    const outcomes = await Promise.allSettled([
+      save(store, patient('a')),
+      store.commit({ writes: [patient('b')], guards: [guard] }),
+      store.commit({ writes: [patient('c')], guards: [], epoch }),
+      save(store, patient('a', {}, { number: 2 }), patient('d'), write({ resourceType: 'AuditEvent', id: 'e' })),
+    ]);
+    expect(outcomes.map(({ reason }) => reason?.name)).toEqual(['Conflict', 'Conflict', 'Conflict', undefined]);
+    expect(await find(store, 'Patient')).toEqual(['d', 'a']);
+    expect(await find(store, 'AuditEvent')).toEqual(['e']);
   });
 
   test('is unavailable within the deadline while the server is down, and recovers by itself', async () => {
