@@ -10,7 +10,11 @@ const ADDRESSES_AT_FULL_RATE = 10;
 
 /** A token bucket for each key. */
 export class RateLimit {
-  private readonly buckets = new LRUCache<string, { left: number; at: number }>({ max: MAX_KEYS });
+  // With `max` it would set room aside for them all at the start.
+  private readonly buckets = new LRUCache<string, { left: number; at: number }>({
+    maxSize: MAX_KEYS,
+    sizeCalculation: () => 1,
+  });
   private readonly capacity: number;
   private readonly refillPerMs: number;
 
