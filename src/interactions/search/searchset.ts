@@ -1,3 +1,4 @@
+import { RawJson, stringifyJson } from '../../fhir/json/stringify.js';
 import { referenceTo } from '../../fhir/reference.js';
 import type { Version } from '../../store/store.js';
 import type { Context } from '../context.js';
@@ -14,11 +15,11 @@ interface Contents {
 
 /** https://hl7.org/fhir/R4/bundle.html#searchset */
 export function searchset({ baseUrl, definitions }: Context, { matches, extras, subset, total, link }: Contents) {
-  const entryOf = (version: Version, mode: string) => ({
-    fullUrl: `${baseUrl}/${referenceTo(version)}`,
-    resource: subsetOf(version, mode === 'match' ? subset : undefined, definitions.model),
-    search: { mode },
-  });
+  const entryOf = (version: Version, mode: 'match' | 'include') => {
+    const fullUrl = JSON.stringify(`${baseUrl}/${referenceTo(version)}`);
+    const resource = stringifyJson(subsetOf(version, mode === 'match' ? subset : undefined, definitions.model));
+    return new RawJson(`{"fullUrl":${fullUrl},"resource":${resource},"search":{"mode":"${mode}"}}`);
+  };
   const entry = [
     ...matches.map((version) => entryOf(version, 'match')),
     ...extras.map((version) => entryOf(version, 'include')),

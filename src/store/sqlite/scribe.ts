@@ -7,8 +7,8 @@ import type { Connection } from './connection.js';
 /** A thread needs compiled code, also when this file runs from its source. */
 const SCRIPT = new URL('../../../dist/store/sqlite/scribe-thread.js', import.meta.url);
 
-/** The thread makes little garbage, and V8 would otherwise set 48 MB aside for it. */
-const LIMITS = { maxYoungGenerationSizeMb: 6 };
+/** Half of what V8 would set aside. With much less, large transactions are a tenth slower. */
+const LIMITS = { maxYoungGenerationSizeMb: 24 };
 
 export type Statement = readonly [sql: string, ...values: unknown[]];
 
