@@ -9,7 +9,7 @@ import { byType } from '../lookup.js';
 import { ALWAYS, clockOf, during, overlap } from '../order.js';
 import type { Write } from '../store.js';
 import { Deadline } from './deadline.js';
-import { follow, leadsOf, stillToCheck } from './leads.js';
+import { follow, leadsOf, Rota, stillToCheck } from './leads.js';
 import { periodOf } from './period.js';
 
 /** Rows that are read, and held, at a time. */
@@ -64,6 +64,7 @@ export class Finder {
     let scan: Scan = { type, ...walk, ...overlap(walk, during(from, to)) };
     let leads = leadsOf(type, filter);
     const expansions = [...EXPANSIONS];
+    const rota = new Rota();
 
     for (let round = 0; ; round++) {
       const most = round > 0 || leads.length === 0 ? expansions.shift() : undefined;
@@ -71,11 +72,13 @@ export class Finder {
         filter = await this.expandRanges(type, await this.expandJoins(type, filter, most), most);
         leads = leadsOf(type, filter);
       }
-      for (const lead of leads.length > 0 ? leads.slice(0, MAX_LEADS) : [undefined]) {
+      for (const lead of leads.length > 0 ? rota.order(leads.slice(0, MAX_LEADS)) : [undefined]) {
         const unproven = stillToCheck(filter, lead);
         const isProven = unproven === EVERYTHING;
         const { rows, rest } = await follow(this.database, lead, { ...scan, bare: isProven && walk.bare });
-        yield isProven ? rows : await this.sift(rows, unproven);
+        const found = isProven ? rows : await this.sift(rows, unproven);
+        rota.note(lead, found.length);
+        yield found;
         if (!rest) return;
         scan = { ...scan, ...rest, textUpTo: 0 };
       }

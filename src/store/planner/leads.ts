@@ -42,6 +42,25 @@ export function leadsOf(type: string, filter: Filter): Lead[] {
   }
 }
 
+/** The order in which leads take their turns: the untried first, then by the matches that their last batch had. */
+export class Rota {
+  private readonly matches = new Map<string | undefined, number>();
+
+  order(leads: readonly Lead[]): Lead[] {
+    const promiseOf = (lead: Lead) => this.matches.get(nameOf(lead)) ?? Number.MAX_VALUE;
+    return leads.toSorted((a, b) => promiseOf(b) - promiseOf(a));
+  }
+
+  note(lead: Lead | undefined, matches: number): void {
+    if (lead) this.matches.set(nameOf(lead), matches);
+  }
+}
+
+/** Leads are made anew when a filter has been expanded, so they are known by how they start. */
+function nameOf({ ids, keys }: Lead): string | undefined {
+  return ids[0] ?? keys[0];
+}
+
 /** What a lead's rows have yet to pass. Often that is nothing, and then their index values are never parsed. */
 export function stillToCheck(filter: Filter, lead: Lead | undefined): Filter {
   const conditions = filter.kind === 'all' ? filter.filters : [filter];
