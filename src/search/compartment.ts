@@ -37,8 +37,8 @@ export function patientsOf({ type, id, index }: Indexed, parameters: SearchParam
 
 const patientLinks = new WeakMap<SearchParameters, Map<string, Set<string>>>();
 
-/** Every write and every event asks for these. */
-function patientLinksOf(type: string, parameters: SearchParameters): Set<string> {
+/** The parameters by which a type names its patients. Every write and every event asks for them. */
+export function patientLinksOf(type: string, parameters: SearchParameters): ReadonlySet<string> {
   const known = patientLinks.get(parameters)?.get(type);
   if (known) return known;
   const names = new Set(['patient', ...linksTo('Patient', type, parameters)]);

@@ -19,7 +19,7 @@ export interface Version extends VersionKey {
 export interface Write {
   version: Version;
   index: Index;
-  /** In an event: more of its index, by other names. Events that share this object share the work of storing it. */
+  /** Only in `Commit.events`: more of the index, by other names. Events that share this object share the work of storing it. */
   common?: Index;
 }
 

@@ -46,8 +46,10 @@ describe('SQLite', () => {
     const saving = save(store, patient('b'));
     const reading = sleep(50).then(() => find(store, 'Patient'));
     expect(await Promise.race([saving, reading])).toEqual(['a']);
+    const behind = save(store, patient('d')).catch((error) => error);
     await expect(saving).rejects.toThrow(StoreUnavailable);
     rival.close();
+    expect(await behind).toBeInstanceOf(StoreUnavailable);
     await save(store, patient('c'));
     expect((await find(store, 'Patient')).sort()).toEqual(['a', 'c']);
   });
@@ -137,6 +139,12 @@ describe.skipIf(!mongodb)('MongoDB', () => {
     await failOnce({ failCommands: ['bulkWrite', 'insert'], errorCode: WRITE_CONFLICT });
     await save(store, patient('a'));
     expect(await find(store, 'Patient')).toEqual(['a']);
+  });
+
+  test("orders batches by the server's clock", async () => {
+    await save(await open({ data: '', url: `${mongod.url}/arrival` }), patient('a'));
+    const { arrival } = await connect(mongod.url).db('arrival').collection('batches').findOne();
+    expect(arrival.t).toBeGreaterThan(0);
   });
 
   test('stores, and refuses, the same where the command bulkWrite is unknown', async () => {

@@ -67,10 +67,9 @@ function buildMember({ target, name }: Member, setting: Setting): Evaluator {
   }
   // A path may start with the type of its focus, as in `Patient.name`.
   if (!/^[A-Z]/.test(name)) return ({ focus }) => step(focus);
-  const isNamed = model.resourceTypes.has(name) ? ({ type }: Node) => type === name : testFor([name], model);
-  const inPlaceOf = model.resourceTypes.has(name) ? () => [] : step;
-  return ({ focus }) =>
-    focus.every(isNamed) ? focus : focus.flatMap((node) => (isNamed(node) ? node : inPlaceOf([node])));
+  if (model.resourceTypes.has(name)) return ({ focus }) => focus.filter(({ type }) => type === name);
+  const isNamed = testFor([name], model);
+  return ({ focus }) => (focus.every(isNamed) ? focus : focus.flatMap((node) => (isNamed(node) ? node : step([node]))));
 }
 
 /** `as` filters like `ofType`: R4's search parameters and dom-3 apply it to collections. */

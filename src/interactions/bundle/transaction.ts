@@ -15,6 +15,9 @@ import { entriesOf, locate, type Entry } from './entries.js';
 import { Placeholders } from './placeholders.js';
 import { entryFor, responseBundle } from './response.js';
 
+/** Few enough that little is read in vain when an entry is refused. */
+const READ_AT_ONCE = 100;
+
 /** A write entry whose resource has been found or given an id. Without a change, a condition found it existing. */
 interface Planned {
   entry: Entry;
@@ -58,14 +61,17 @@ async function write(context: Context, entries: Entry[]): Promise<{ done: Done[]
 
   const intentOf = (entry: Entry) =>
     within(entry, () => plan(planning, entry.route, placeholders.inConditions(entry.request)));
-  // A write by id depends on no other entry. Begun together, they read the versions that they replace in one query.
-  const begun = new Map(entries.filter(({ route }) => route.id !== undefined).map((entry) => [entry, intentOf(entry)]));
-  await Promise.allSettled(begun.values());
 
-  for (const entry of placeholders.inResolvableOrder(entries)) {
-    const step = plannedFrom(entry, await (begun.get(entry) ?? intentOf(entry)));
-    planned.push(step);
-    placeholders.define(entry, step.key);
+  for (const waiting = placeholders.inResolvableOrder(entries); waiting.length > 0;) {
+    const some = waiting.splice(0, READ_AT_ONCE);
+    // Begun together, they read the versions that they replace in one query.
+    const begun = new Map(some.filter(isUpdateById).map((entry) => [entry, intentOf(entry)]));
+    await Promise.allSettled(begun.values());
+    for (const entry of some) {
+      const step = plannedFrom(entry, await (begun.get(entry) ?? intentOf(entry)));
+      planned.push(step);
+      placeholders.define(entry, step.key);
+    }
   }
   refuseOverlap(planned);
 
@@ -84,6 +90,11 @@ async function write(context: Context, entries: Entry[]): Promise<{ done: Done[]
     }),
   );
   return { done, placeholders };
+}
+
+/** It depends on no other entry. Nor does a patch, but that can be slow, and others must get their turn in between. */
+function isUpdateById({ route }: Entry): boolean {
+  return route.interaction === 'update' && route.id !== undefined;
 }
 
 function plannedFrom(entry: Entry, intent: Change | Result): Planned {

@@ -18,7 +18,7 @@ export function currentDocument({ version, position, sequence, size, values, key
 export function batchDocument(batch: Batch): BatchDocument {
   const { id, time, size, items, warrant, seal } = batch;
   const { checkpoint, ...place } = seal ?? { arrival: ON_ARRIVAL, checkpoint: undefined };
-  // The driver would store what is undefined as null.
+  // Of the two ways to write, one drops what is undefined and the other stores it as null.
   const present = { ...(warrant && { warrant }), ...(checkpoint && { checkpoint }) };
   return { _id: id, time, size, items, ...place, ...present, ...(hasChanges(batch) && { changes: true }) };
 }

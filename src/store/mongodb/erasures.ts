@@ -12,9 +12,9 @@ import type { Transactions } from './transactions.js';
  */
 const LANES = 128;
 
-/** Fails as a duplicate if the epoch has passed one of these. Otherwise it cannot until the transaction ends. */
+/** Keeps the epoch from being raised until the transaction ends. It fails as a duplicate if one of these has been passed. */
 export function holdingEpoch({ fence }: Collections, epochs: readonly number[]): Step {
-  const filter = { _id: randomInt(LANES), epoch: { $not: { $gt: Math.min(...new Set(epochs)) } } };
+  const filter = { _id: randomInt(LANES), epoch: { $not: { $gt: Math.min(...epochs) } } };
   return [fence, epochs.length > 0 ? [{ updateOne: { filter, update: { $inc: { uses: 1 } }, upsert: true } }] : []];
 }
 

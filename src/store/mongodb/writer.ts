@@ -133,7 +133,7 @@ export class MongoWriter {
     try {
       await this.bulkWrite(steps, session);
     } catch (error) {
-      // Most likely another transaction was in the way. The driver runs this one again.
+      // Another process may be in the same lane, and would be again when the driver runs the transaction anew.
       if (!isDuplicate(error)) this.revisions.changeLane();
       throw error;
     }

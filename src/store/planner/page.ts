@@ -23,7 +23,7 @@ export async function loadPage(database: Database, items: readonly Item[]): Prom
       `This page would hold more than ${MAX_PAGE_MEBIBYTES} MiB of resources; ask for _count=${fitting} or fewer`,
     );
   }
-  const bare = items.filter(({ version }) => !version);
-  const loaded = await versionsAt(database, bare);
+  const textless = items.filter(({ version }) => !version);
+  const loaded = await versionsAt(database, textless);
   return items.flatMap(({ version }) => version ?? loaded.shift() ?? []);
 }

@@ -9,7 +9,7 @@ import { SqliteReader } from './reader.js';
 import { Scribe } from './scribe.js';
 import { SqliteWriter } from './writer.js';
 
-/** The thread puts all that it has been sent into one transaction, so this bounds only its size. */
+/** The thread puts all the groups that it has been sent into one transaction, so this bounds only its size. */
 const MOST_WRITES = 8;
 
 const OUTAGE = /^SQLITE_(BUSY|LOCKED|FULL|IOERR|CANTOPEN|READONLY|NOMEM|PROTOCOL)/;

@@ -7,18 +7,27 @@ import type { Order, Report } from './scribe.js';
 import { SqliteWriter } from './writer.js';
 
 let opened: ReturnType<typeof open> | undefined;
+let isClosing = false;
 
 parentPort?.on('message', (first: Order | null) => {
-  const messages = [first];
-  for (let next = queued(); next; next = queued()) messages.push(next.message);
-  const orders = messages.filter((order) => order !== null);
+  const orders = ordersFrom({ message: first });
   if (orders.length > 0) parentPort?.postMessage(carryOut(orders));
-  if (!messages.includes(null)) return;
+  if (!isClosing) return;
   opened?.connection.handle.close();
   parentPort?.close();
 });
 
-function queued(): { message: Order | null } | undefined {
+/** All that are queued. Null is the word to close. */
+function ordersFrom(first: { message: Order | null } | undefined): Order[] {
+  const orders: Order[] = [];
+  for (let next = first; next; next = queued()) {
+    if (next.message) orders.push(next.message);
+    else isClosing = true;
+  }
+  return orders;
+}
+
+function queued() {
   return parentPort ? receiveMessageOnPort(parentPort) : undefined;
 }
 
@@ -26,17 +35,18 @@ function queued(): { message: Order | null } | undefined {
 function carryOut(orders: readonly Order[]): Report[] {
   try {
     const { connection, writer, statement } = (opened ??= open());
-    return connection.transact(() => {
-      const admitted = new Set(writer.write(orders.flatMap((order) => ('changes' in order ? order.changes : []))));
-      return orders.map((order) =>
-        'changes' in order
-          ? order.changes.map((change) => admitted.has(change))
-          : [order.statements.every(([sql, ...values]) => statement(sql).run(...values).changes > 0)],
-      );
-    });
+    const effectsOf = (order: Order) => {
+      if ('statements' in order)
+        return [order.statements.every(([sql, ...values]) => statement(sql).run(...values).changes > 0)];
+      const admitted = new Set(writer.write(order.changes));
+      return order.changes.map((change) => admitted.has(change));
+    };
+    return connection.transact(() => orders.map(effectsOf));
   } catch (error) {
     if (!(error instanceof Sqlite.SqliteError)) throw error;
-    return orders.map(() => ({ message: error.message, code: error.code }));
+    // Those behind would only wait out the same deadline.
+    const behind = error.code === 'SQLITE_BUSY' ? ordersFrom(queued()) : [];
+    return [...orders, ...behind].map(() => ({ message: error.message, code: error.code }));
   }
 }
 

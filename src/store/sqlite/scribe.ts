@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import Sqlite from 'better-sqlite3';
 import type { Change } from '../database.js';
+import { StoreUnavailable } from '../errors.js';
 import type { Connection } from './connection.js';
 
 /** A thread needs compiled code, also when this file runs from its source. */
@@ -29,6 +30,7 @@ interface Thread {
  */
 export class Scribe {
   private thread?: Thread;
+  private isClosed = false;
 
   constructor(private readonly connection: Connection) {}
 
@@ -37,12 +39,13 @@ export class Scribe {
     return changes.filter((_, at) => admitted[at]);
   }
 
-  /** Runs statements up to the first that changes no row, and says whether there was none such. */
+  /** Runs statements up to the first that changes no row, and says whether each changed one. */
   async run(statements: readonly Statement[]): Promise<boolean> {
     return (await this.order({ statements })).every(Boolean);
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     const worker = await this.connection.inTurn(() => this.thread?.worker);
     if (!worker) return;
     worker.postMessage(null);
@@ -51,6 +54,7 @@ export class Scribe {
   }
 
   private async order(order: Order): Promise<boolean[]> {
+    if (this.isClosed) throw new StoreUnavailable('The store is closed');
     const report = await this.connection.betweenTurns(() => this.send(order));
     if (!Array.isArray(report)) throw new Sqlite.SqliteError(report.message, report.code);
     return report;
