@@ -89,13 +89,14 @@ function rowIn(type: string, columns: Columns): Row {
 }
 
 function rowsSql(scan: Scan): string {
-  const { type, textUpTo, bare } = scan;
+  const { type, ids, textUpTo, bare } = scan;
   const row = `c.id, c.number, p.position, c.size, ${bare ? 'NULL' : 'c."values"'}`;
   const rows = rowsAtPositions(type, positionsSql(scan));
   if (textUpTo === 0) return `SELECT ${row} FROM ${rows}`;
   // The row of an AuditEvent is also its version.
   if (tablesOf(type) === AUDIT) return `SELECT ${row}, ${OWN_TEXT} FROM ${rows}`;
-  if (bare) return `SELECT ${row}, ${OWN_TEXT} FROM ${versionsAtPositions(positionsSql(scan))}`;
+  // By id, it has to be what `current` says: that is how a verifier sees whether that table was changed.
+  if (bare && !ids) return `SELECT ${row}, ${OWN_TEXT} FROM ${versionsAtPositions(positionsSql(scan))}`;
   return `
     SELECT ${row}, v.time, v.method, v.patients, v.text FROM ${rows} LEFT JOIN versions AS v
     ON c.size <= @textUpTo AND (v.type, v.id, v.number) = (c.type, c.id, c.number)`;
