@@ -1,7 +1,7 @@
 import { asObject, asString, isObject } from '../../json/value.js';
 import type { Model } from '../../model.js';
 import { FhirPathError } from '../error.js';
-import { childrenNamed, childrenOf, computed, type Environment, type Node } from '../node.js';
+import { childrenOf, computed, stepTo, type Environment, type Node } from '../node.js';
 import { withArgument, withoutArguments, type Builtin, type Builtins } from '../scope.js';
 import { fromBoolean, single, singleString } from '../values.js';
 
@@ -14,8 +14,7 @@ export const ELEMENT_FUNCTIONS: Builtins = {
   extension: withArgument((input, argument, model) => {
     const url = singleString(argument);
     if (url === undefined) return [];
-    const extensions: Node[] = [];
-    for (const node of input) childrenNamed(node, 'extension', model, extensions);
+    const extensions = stepTo('extension', model)(input);
     return extensions.filter(({ value }) => asObject(value)?.url === url);
   }),
 
