@@ -6,6 +6,8 @@ import { openTokens } from '../dist/issuer/tokens.js';
 
 const MAIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 
+const TIMEOUT_SECONDS = 120;
+
 /** A FHIR server to put load on. */
 export class Target {
   constructor(name, baseUrl, token) {
@@ -31,20 +33,31 @@ export class Target {
     }
   }
 
-  /** Successful requests a second. `next` gives each request as `{ method, path, body }`. */
-  async rate(next, connections, duration) {
+  /**
+   * Successful requests a second. `next` gives each request as `{ method, path, body }`. Those under way when the time
+   * is up are waited for and counted: cut off, they would count most against the server whose requests take longest.
+   */
+  async rate(next, connections, seconds) {
     const { origin, pathname } = new URL(this.baseUrl);
     const setupRequest = (request) => {
       const { method = 'GET', path, body } = next();
       // autocannon adds a Content-Length to the headers, which must not stay for a request without a body.
       return { ...request, method, body, path: pathname + path, headers: { ...this.headers } };
     };
-    const options = { connections, duration, timeout: 120, sampleInt: 100, requests: [{ setupRequest }] };
-    const result = await autocannon({ url: origin, headers: this.headers, ...options });
+    const options = { connections, duration: seconds + TIMEOUT_SECONDS, timeout: TIMEOUT_SECONDS, sampleInt: 100 };
+    const run = autocannon({ url: origin, headers: this.headers, requests: [{ setupRequest }], ...options });
+    const started = performance.now();
+    let elapsed;
+    run.on('response', (client) => {
+      elapsed = (performance.now() - started) / 1000;
+      // This is where autocannon keeps a connection's `maxConnectionRequests`.
+      if (elapsed >= seconds) client.responseMax = 1;
+    });
+    const result = await run;
     const failed = result.non2xx + result.errors;
     if (failed > 0)
       throw new Error(`${this.name}: ${failed} requests failed: ${JSON.stringify(result.statusCodeStats)}`);
-    return result['2xx'] / result.duration;
+    return result['2xx'] / elapsed;
   }
 }
 

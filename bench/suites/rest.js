@@ -64,9 +64,6 @@ async function measure(target, next, connections, seconds) {
   };
   const watching = target.gauges && setInterval(watch, 500);
   const rate = await target.rate(next, connections, seconds).finally(() => clearInterval(watching));
-  // The requests that were under way when the time ran out are still being served, and one more waits behind them.
-  const { method = 'GET', path, body } = next();
-  await (await fetch(target.baseUrl + path, { method, body, headers: target.headers })).arrayBuffer();
   while (target.gauges && (await watch()) > 0) await sleep(100);
   return rate;
 }
