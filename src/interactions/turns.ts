@@ -4,9 +4,11 @@ import { StoreUnavailable } from '../store/errors.js';
 import { joinUrl, type FhirRequest } from './request.js';
 import type { Route } from './route.js';
 
-/** Such transactions keep the processor busy, so running more than a few at once only takes memory. */
+/** From this many entries, a transaction keeps the processor busy. */
 const LARGE_TRANSACTION = 20;
-const LANES = 4;
+
+/** Enough of those at once that one is always being worked on while the others are stored. More would only take memory. */
+const LANES = 8;
 
 /** Lets requests for the same record take turns, so that within one process they need not conflict and retry. */
 export class Turns {
@@ -25,11 +27,14 @@ export class Turns {
   }
 }
 
+export function isLargeTransaction({ interaction }: Route, { body }: FhirRequest): boolean {
+  return interaction === 'transaction' && itemsOf(asObject(body)?.entry).length >= LARGE_TRANSACTION;
+}
+
 /** What simultaneous requests would fight over, if anything. */
-export function contendedBy({ interaction, writes, type, id }: Route, request: FhirRequest): string | undefined {
-  if (interaction === 'transaction') {
-    return itemsOf(asObject(request.body)?.entry).length < LARGE_TRANSACTION ? undefined : `lane ${randomInt(LANES)}`;
-  }
+export function contendedBy(route: Route, request: FhirRequest): string | undefined {
+  if (isLargeTransaction(route, request)) return `lane ${randomInt(LANES)}`;
+  const { writes, type, id } = route;
   if (!writes) return undefined;
   if (id !== undefined) return `${type ?? ''}/${id}`;
   const condition = request.method === 'POST' ? request.ifNoneExist : joinUrl(request);
