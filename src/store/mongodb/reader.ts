@@ -4,6 +4,7 @@ import { Row, type Stub } from '../entry.js';
 import type { Range } from '../order.js';
 import type { Version } from '../store.js';
 import { BY_ID, BY_KEY, BY_POSITION, isEvent, OF_ALL, OF_RESOURCE, OF_TYPE, type Collections } from './collections.js';
+import { findAtOnce, type Finding } from './find.js';
 
 const VERSION = { _id: 0, type: 1, id: 1, number: 1, time: 1, method: 1, text: 1, patients: 1 };
 const ROW = { _id: 0, type: 1, id: 1, number: 1, position: 1, size: 1 };
@@ -20,15 +21,18 @@ export class MongoReader {
       ...(ids && { _id: { $in: ids.map((id) => referenceTo({ type, id })) } }),
       ...(keys && { keys: { $in: keys } }),
     };
-    const cursor = this.collections.currentOf(type).find(query, {
+    const collection = this.collections.currentOf(type);
+    const finding = (largestText: number): Finding => ({
       hint: (ids && BY_ID) ?? (keys && BY_KEY) ?? BY_POSITION,
-      projection: { ...ROW, ...(!bare && { values: 1 }), ...textProjection(textUpTo) },
+      projection: { ...ROW, ...(!bare && { values: 1 }), ...textProjection(largestText) },
       batchSize: limit + 1,
+      ...((!ids || ids.length > limit) && { sort: { position: descending ? -1 : 1 }, limit }),
     });
-    if (!ids || ids.length > limit) cursor.sort({ position: descending ? -1 : 1 }).limit(limit);
-    return (await cursor.toArray()).map(
-      (found) => new Row(found, found.size <= textUpTo ? versionOf(found) : undefined),
-    );
+    // Leaving out large texts takes mongod a fifth longer, and the size of one reply is a bound too.
+    const found =
+      (await findAtOnce(collection, query, finding(bare && textUpTo > 0 ? Infinity : textUpTo))) ??
+      (await collection.find(query, finding(textUpTo)).toArray());
+    return found.map((row) => new Row(row, row.size <= textUpTo ? versionOf(row) : undefined));
   }
 
   async idsBetween(type: string, from: string, to: string, limit: number): Promise<string[]> {
