@@ -10,10 +10,10 @@ export interface Standing {
   epoch: number;
 }
 
-/** The changes that conflict neither with what is stored nor with one admitted before. Moves `standing` on with them. */
-export function admit(changes: readonly Change[], standing: Standing): Change[] {
+/** Of each change, whether it conflicts neither with what is stored nor with one admitted before. Moves `standing` on. */
+export function admit(changes: readonly Change[], standing: Standing): boolean[] {
   const { numbers, counters } = standing;
-  return changes.filter(({ entries, guards, epoch = Infinity }) => {
+  return changes.map(({ entries, guards, epoch = Infinity }) => {
     if (epoch < standing.epoch) return false;
     if (guards.some(({ slot, seen }) => seen !== (counters.get(slot) ?? seen))) return false;
     const raised = new Map<string, number>();

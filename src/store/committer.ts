@@ -7,13 +7,20 @@ import type { Commit, Guard } from './store.js';
 /** Past this much text a larger group saves no more, and only holds up its members. A single commit may be larger. */
 const GROUP_BYTES = 2_000_000;
 
-interface Waiting {
-  change: Change;
+interface Outcome {
   resolve(): void;
   reject(error: unknown): void;
 }
 
-/** Writes all the commits that are waiting in one transaction, so that they share the wait for the disk. */
+interface Waiting {
+  change: Change;
+  outcome: Outcome;
+}
+
+/**
+ * Writes all the commits that are waiting in one transaction, so that they share the wait for the disk. Nothing on the
+ * way holds on to a commit after passing it on: the garbage collector would copy it for as long as the disk takes.
+ */
 export class Committer {
   private readonly waiting: Waiting[] = [];
   private readonly underWay = new Set<Promise<void>>();
@@ -27,7 +34,7 @@ export class Committer {
         ...writes.map((write) => saltedEntryOf('version', write)),
         ...events.map((event) => saltedEntryOf('event', event)),
       ];
-      this.waiting.push({ change: { entries, guards: oneForEachSlot(guards), epoch }, resolve, reject });
+      this.waiting.push({ change: { entries, guards: oneForEachSlot(guards), epoch }, outcome: { resolve, reject } });
       this.draining ??= this.drain();
     });
   }
@@ -58,19 +65,27 @@ export class Committer {
     return this.waiting.splice(0, last < 0 ? this.waiting.length : last + 1);
   }
 
-  private async write(group: Waiting[]): Promise<void> {
+  private write(group: Waiting[]): Promise<void> {
+    return this.settle(group.map(outcomeOf), this.database.write(group.map(({ change }) => change)));
+  }
+
+  private async settle(outcomes: Outcome[], writing: Promise<boolean[]>): Promise<void> {
     try {
-      const written = new Set(await this.database.write(group.map(({ change }) => change)));
-      for (const member of group) {
-        if (written.has(member.change)) member.resolve();
-        else member.reject(new Conflict('Another request changed the same resource or condition first'));
+      const written = await writing;
+      for (const [at, outcome] of outcomes.entries()) {
+        if (written[at]) outcome.resolve();
+        else outcome.reject(new Conflict('Another request changed the same resource or condition first'));
       }
     } catch (error) {
       // Nothing is tried again, since it may have been stored. Those behind would only wait out the same deadline.
       const behind = this.database.isOutage(error) ? this.waiting.splice(0) : [];
-      for (const member of [...group, ...behind]) member.reject(error);
+      for (const outcome of [...outcomes, ...behind.map(outcomeOf)]) outcome.reject(error);
     }
   }
+}
+
+function outcomeOf({ outcome }: Waiting): Outcome {
+  return outcome;
 }
 
 /** Two conditions may share a slot. What was seen first is what must still hold. */

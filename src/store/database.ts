@@ -62,8 +62,8 @@ export interface Database {
   readonly mostKeys: number;
   /** The most writes that may be under way at once. They take effect in the order of the calls. */
   readonly mostWrites: number;
-  /** Durably stores the changes that `admit` lets through, in one batch, and returns them. */
-  write(changes: readonly Change[]): Soon<Change[]>;
+  /** Durably stores the changes that `admit` lets through, in one batch, and says of each whether it did. */
+  write(changes: readonly Change[]): Promise<boolean[]>;
   /** Stores batches from another store as they are. */
   adopt(filings: readonly Filing[]): Soon<void>;
   /** False, and nothing is done, when the erasure is not open or a version is no longer as it was read. */

@@ -75,13 +75,7 @@ export class Ledger implements Store {
   commit(commit: Commit): Promise<void> {
     return this.attempt(async () => {
       if (this.desk.concerns(commit.writes)) await this.desk.refuseWhileOpen(commit.writes);
-      try {
-        await this.committer.commit(commit);
-      } catch (error) {
-        // It may have been the fence, and then the next attempt needs the new epoch.
-        if (error instanceof Conflict && commit.epoch !== undefined) await this.desk.refresh();
-        throw error;
-      }
+      return this.mindingFence(this.committer.commit(commit));
     });
   }
 
@@ -161,10 +155,24 @@ export class Ledger implements Store {
     return this.closing;
   }
 
-  private async attempt<T>(action: () => T | Promise<T>): Promise<T> {
-    if (this.closing) throw new StoreUnavailable('The store is closed');
+  /** A conflict may have been with the fence, and then the next attempt needs the new epoch. */
+  private async mindingFence(committing: Promise<void>): Promise<void> {
     try {
-      return await action();
+      await committing;
+    } catch (error) {
+      if (error instanceof Conflict) await this.desk.refresh();
+      throw error;
+    }
+  }
+
+  private attempt<T>(action: () => T | Promise<T>): Promise<T> {
+    if (this.closing) return Promise.reject(new StoreUnavailable('The store is closed'));
+    return this.explainingOutage(new Promise((resolve) => resolve(action())));
+  }
+
+  private async explainingOutage<T>(result: Promise<T>): Promise<T> {
+    try {
+      return await result;
     } catch (cause) {
       if (!this.database.isOutage(cause)) throw cause;
       throw new StoreUnavailable('The database cannot be reached, or cannot take writes', { cause });

@@ -74,7 +74,7 @@ describe('SQLite', () => {
     onTestFinished(() => database.close());
     await expect(database.write([{ entries: null, guards: [] }])).rejects.toThrow(TypeError);
     const change = { entries: [saltedEntryOf('version', patient('a'))], guards: [] };
-    expect(await database.write([change])).toEqual([change]);
+    expect(await database.write([change])).toEqual([true]);
   });
 
   test('commits for a program that changes its folder and never closes the store, and then lets it end', async () => {
@@ -139,6 +139,26 @@ describe.skipIf(!mongodb)('MongoDB', () => {
     await failOnce({ failCommands: ['bulkWrite', 'insert'], errorCode: WRITE_CONFLICT });
     await save(store, patient('a'));
     expect(await find(store, 'Patient')).toEqual(['a']);
+  });
+
+  test('searches again after losing its connection', async () => {
+    const store = await open({ data: '', url: `${mongod.url}/reread` });
+    await save(store, patient('a'));
+    await failOnce({ failCommands: ['find'], closeConnection: true });
+    expect(await find(store, 'Patient')).toEqual(['a']);
+  });
+
+  test('takes one query for a page that fits in a reply, and leaves no cursor open over one that does not', async () => {
+    const store = await open({ data: '', url: `${mongod.url}/replies` });
+    await save(store, patient('a'), patient('b'));
+    for (const id of 'abc') await save(store, write({ resourceType: 'Binary', id, data: 'A'.repeat(9_000_000) }));
+    const admin = connect(mongod.url).db('admin');
+    const metrics = async () => (await admin.command({ serverStatus: 1 })).metrics;
+    const before = await metrics();
+    expect(await find(store, 'Patient')).toEqual(['b', 'a']);
+    expect((await metrics()).commands.find.total).toBe(before.commands.find.total + 1);
+    expect(await find(store, 'Binary')).toEqual(['c', 'b', 'a']);
+    expect((await metrics()).cursor.open.total).toBe(before.cursor.open.total);
   });
 
   test("orders batches by the server's clock", async () => {

@@ -21,7 +21,7 @@ export class MongoWriter {
     private readonly bulkWrite: BulkWrite,
   ) {}
 
-  async write(changes: readonly Change[]): Promise<Change[]> {
+  async write(changes: readonly Change[]): Promise<boolean[]> {
     try {
       // Conflicts are rare, and each shows as a duplicate key. Only then is it worth reading to see whose it is.
       return await this.transact(changes, () => Promise.resolve({ numbers: new Map(), counters: new Map(), epoch: 0 }));
@@ -97,16 +97,20 @@ export class MongoWriter {
     });
   }
 
-  private transact(changes: readonly Change[], read: (session: ClientSession) => Promise<Standing>): Promise<Change[]> {
+  private transact(
+    changes: readonly Change[],
+    read: (session: ClientSession) => Promise<Standing>,
+  ): Promise<boolean[]> {
     return this.transactions.run(async (session) => {
-      const admitted = admit(changes, await read(session));
+      const verdicts = admit(changes, await read(session));
+      const admitted = changes.filter((_, at) => verdicts[at]);
       const epochs = admitted.flatMap(({ epoch }) => epoch ?? []);
       const guards = admitted.flatMap((change) => change.guards);
       const entries = admitted.flatMap((change) => change.entries);
       const conditions: Step[] = [holdingEpoch(this.collections, epochs), [this.collections.guards, raises(guards)]];
       const filings = entries.length > 0 ? [{ batch: batchOf(entries), entries }] : [];
       await this.carryOut([...conditions, ...this.filing(filings)], session);
-      return admitted;
+      return verdicts;
     });
   }
 

@@ -36,10 +36,8 @@ function carryOut(orders: readonly Order[]): Report[] {
   try {
     const { connection, writer, statement } = (opened ??= open());
     const effectsOf = (order: Order) => {
-      if ('statements' in order)
-        return [order.statements.every(([sql, ...values]) => statement(sql).run(...values).changes > 0)];
-      const admitted = new Set(writer.write(order.changes));
-      return order.changes.map((change) => admitted.has(change));
+      if ('changes' in order) return writer.write(order.changes);
+      return [order.statements.every(([sql, ...values]) => statement(sql).run(...values).changes > 0)];
     };
     return connection.transact(() => orders.map(effectsOf));
   } catch (error) {

@@ -34,9 +34,8 @@ export class Scribe {
 
   constructor(private readonly connection: Connection) {}
 
-  async write(changes: readonly Change[]): Promise<Change[]> {
-    const admitted = await this.order({ changes });
-    return changes.filter((_, at) => admitted[at]);
+  write(changes: readonly Change[]): Promise<boolean[]> {
+    return this.order({ changes });
   }
 
   /** Runs statements up to the first that changes no row, and says whether each changed one. */
@@ -53,11 +52,9 @@ export class Scribe {
     await once(worker, 'exit');
   }
 
-  private async order(order: Order): Promise<boolean[]> {
-    if (this.isClosed) throw new StoreUnavailable('The store is closed');
-    const report = await this.connection.betweenTurns(() => this.send(order));
-    if (!Array.isArray(report)) throw new Sqlite.SqliteError(report.message, report.code);
-    return report;
+  private order(order: Order): Promise<boolean[]> {
+    if (this.isClosed) return Promise.reject(new StoreUnavailable('The store is closed'));
+    return this.connection.betweenTurns(() => this.send(order)).then(effectsIn);
   }
 
   /** The thread keeps the process alive only while it has work. */
@@ -89,4 +86,9 @@ export class Scribe {
     });
     return { worker, waiting };
   }
+}
+
+function effectsIn(report: Report): boolean[] {
+  if (!Array.isArray(report)) throw new Sqlite.SqliteError(report.message, report.code);
+  return report;
 }

@@ -40,15 +40,16 @@ export class SqliteWriter {
   }
 
   /** Within the caller's transaction. */
-  write(changes: readonly Change[]): Change[] {
+  write(changes: readonly Change[]): boolean[] {
     const versions = changes.flatMap(({ entries }) => entries.map(({ version }) => version));
     const numbers = new Map(versions.map((key) => [referenceTo(key), this.rowAt(key)?.number ?? 0]));
     const counters = this.counters(changes.flatMap(({ guards }) => guards.map(({ slot }) => slot)));
-    const admitted = admit(changes, { numbers, counters, epoch: this.erasures.epoch() });
+    const verdicts = admit(changes, { numbers, counters, epoch: this.erasures.epoch() });
+    const admitted = changes.filter((_, at) => verdicts[at]);
     const entries = admitted.flatMap((change) => change.entries);
     if (entries.length > 0) this.file({ batch: batchOf(entries), entries });
     for (const { slot } of admitted.flatMap(({ guards }) => guards)) this.command(RAISE_GUARD).run(slot);
-    return admitted;
+    return verdicts;
   }
 
   adopt(filings: readonly Filing[]): Promise<void> {
