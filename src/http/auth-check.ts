@@ -1,4 +1,4 @@
-import { Router, type Request } from 'express';
+import { Router, type Request, type Response } from 'express';
 import type { Arrival } from '../access/authenticate.js';
 import type { Caller } from '../access/caller.js';
 import { Denied, forbidden } from '../access/denied.js';
@@ -11,25 +11,27 @@ const PATH = '/auth/check';
 const MAX_RECORDED_TARGET = 500;
 
 /** Forward authentication, for nginx's `auth_request` and Traefik's `forwardAuth`. To be mounted at the root. */
-export function authCheckRoutes({ gate, tally, services: { baseUrl, trail } }: Api): Router {
-  return Router().all(PATH, async (request, response) => {
-    const arrival = originalOf(request, baseUrl);
-    const origin = { trace: traceOf(request.get('traceparent')), address: request.ip };
-    const query = `${PATH} ${arrival.method} ${arrival.url}`.slice(0, MAX_RECORDED_TARGET);
-    response.set('Cache-Control', 'no-store');
-    try {
-      const caller = await gate.admit(arrival);
-      if (caller.lapsed) throw forbidden("The user's own record is not active").with({ identity: caller.identity });
-      await trail.record({ ...origin, identity: caller.identity }, [{ interaction: 'operation', status: 200, query }]);
-      response.set(headersFor(caller)).end();
-    } catch (error) {
-      if (!(error instanceof Denied)) throw error;
-      const { identity, status, reason } = error;
-      if (error.counted) tally.add(identity, origin.address, status);
-      else await trail.record({ ...origin, identity }, [{ interaction: 'operation', status, reason, query }]);
-      throw error;
-    }
-  });
+export function authCheckRoutes(api: Api): Router {
+  return Router().all(PATH, (request, response) => api.underway.during(() => check(api, request, response)));
+}
+
+async function check({ gate, tally, services: { baseUrl, trail } }: Api, request: Request, response: Response) {
+  const arrival = originalOf(request, baseUrl);
+  const origin = { trace: traceOf(request.get('traceparent')), address: request.ip };
+  const query = `${PATH} ${arrival.method} ${arrival.url}`.slice(0, MAX_RECORDED_TARGET);
+  response.set('Cache-Control', 'no-store');
+  try {
+    const caller = await gate.admit(arrival);
+    if (caller.lapsed) throw forbidden("The user's own record is not active").with({ identity: caller.identity });
+    await trail.record({ ...origin, identity: caller.identity }, [{ interaction: 'operation', status: 200, query }]);
+    response.set(headersFor(caller)).end();
+  } catch (error) {
+    if (!(error instanceof Denied)) throw error;
+    const { identity, status, reason } = error;
+    if (error.counted) tally.add(identity, origin.address, status);
+    else await trail.record({ ...origin, identity }, [{ interaction: 'operation', status, reason, query }]);
+    throw error;
+  }
 }
 
 /** The request that the proxy asks about. Its host is always the public one, whatever the headers say. */

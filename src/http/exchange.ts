@@ -15,6 +15,7 @@ import type { Route } from '../interactions/route.js';
 import { Overloaded, type Capacity, type Share } from './capacity.js';
 import { logFault } from './faults.js';
 import type { Metrics } from './metrics.js';
+import type { Underway } from './underway.js';
 
 /** What the routes that need a token have in common. */
 export interface Api {
@@ -22,6 +23,7 @@ export interface Api {
   gate: Gate;
   tally: Tally;
   metrics: Metrics;
+  underway: Underway;
   log: Logger;
 }
 
@@ -58,8 +60,10 @@ export class Exchange {
   ): Promise<void> {
     const share = capacity.share();
     try {
-      const { visit, request } = await this.receive(approach, share);
-      await answer(visit, request);
+      await this.api.underway.during(async () => {
+        const { visit, request } = await this.receive(approach, share);
+        await answer(visit, request);
+      });
     } catch (error) {
       logFault(this.api.log, error, this.origin.trace);
       const refusal = refusalFor(error);

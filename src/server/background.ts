@@ -36,7 +36,6 @@ export async function startBackground(services: Services, gate: Gate, log: Logge
     deliveryBacklog: () => store.deliveries.count(),
     windDown: () => changes.stop(),
     async close() {
-      changes.stop();
       await Promise.all([notifier.close(), erasures.stop()]);
       await sealer.close();
     },

@@ -4,6 +4,7 @@ import { usesBuiltInIssuer } from '../access/settings.js';
 import { Tally } from '../audit/tally.js';
 import { createApp, type App } from '../http/app.js';
 import { Metrics } from '../http/metrics.js';
+import { Underway } from '../http/underway.js';
 import type { Services } from '../interactions/context.js';
 import { openIssuer } from '../issuer/issuer.js';
 import type { Settings } from '../settings/schema.js';
@@ -48,15 +49,28 @@ async function assemble(services: Services, settings: Settings, log: Logger, scr
   const background = await startBackground(services, gate, log);
   const metrics = new Metrics(background);
   const tally = new Tally(trail);
+  const underway = new Underway();
 
   async function close() {
+    background.windDown();
+    await underway.outwait();
     await tally.close();
     await background.close();
     await store.close();
   }
 
   try {
-    const parts = { services, gate, tally, metrics, log, issuer, feed: background.feed, scrape: scraper(metrics) };
+    const parts = {
+      services,
+      gate,
+      tally,
+      metrics,
+      underway,
+      log,
+      issuer,
+      feed: background.feed,
+      scrape: scraper(metrics),
+    };
     return { app: createApp(parts, settings), windDown: background.windDown, close };
   } catch (error) {
     await close();

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import supertest from 'supertest';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createServer } from '../../src/index.js';
 import { startServer, useServer } from '../support/server.js';
 import { stores } from '../support/stores.js';
@@ -54,6 +54,22 @@ test.each([
   const server = await serving({ trustedProxies });
   await server.system.get('/Patient').set('X-Forwarded-For', '192.0.2.1, 192.0.2.7');
   expect(await server.auditor.find('/AuditEvent')).toMatchObject([{ agent: [{ network: { address } }] }]);
+});
+
+test('a request whose client has hung up is finished before the store closes', async () => {
+  const place = await embedded.fresh();
+  const server = await startServer(place);
+  const entry = Array(300).fill({ resource: { resourceType: 'Patient' }, request: { method: 'POST', url: 'Patient' } });
+  const request = server.system.post('', { resourceType: 'Bundle', type: 'batch', entry });
+  request.end(() => undefined);
+  await vi.waitFor(async () => expect(await server.system.find('/Patient')).not.toEqual([]), {
+    interval: 1,
+    timeout: 10_000,
+  });
+  request.abort();
+  await server.close();
+  const { system } = await serving({}, place);
+  expect((await system.get('/Patient?_summary=count')).body.total).toBe(entry.length);
 });
 
 test('with mutual TLS, only a client with a trusted certificate gets an answer', async () => {
