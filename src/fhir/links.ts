@@ -1,9 +1,11 @@
 import { isObject, isResource, type Json, type JsonObject, type Resource } from './json/value.js';
 import type { Model, Property, TypeModel } from './model.js';
 
+type Kind = 'reference' | 'uri' | 'narrative';
+
 /** A place in a resource whose text can point at another resource. */
 export interface Link {
-  kind: 'reference' | 'uri' | 'narrative';
+  kind: Kind;
   text: string;
   /** As FHIRPath, below the resource: `.participant[0].member.reference`. */
   path: string;
@@ -19,19 +21,23 @@ export function linksIn(resource: Resource, model: Model): Link[] {
 
   function visit(object: JsonObject, type: TypeModel | undefined, path: string): void {
     if (!type || type.name === 'Bundle.entry') return;
-    for (const [name, value] of Object.entries(object)) {
-      const extras = name.startsWith('_');
-      const property = type.properties.get(extras ? name.slice(1) : name);
+    for (const name in object) {
+      const property = type.properties.get(name.startsWith('_') ? name.slice(1) : name);
       if (!property) continue;
-      const kind = kindOf(type, property);
-      const each = (item: Json | undefined, index: string, replace: Link['replace']) => {
-        if (isObject(item)) visit(item, typeOf(item, property), `${path}.${property.element}${index}`);
-        else if (kind && typeof item === 'string')
-          links.push({ kind, text: item, path: `${path}.${property.element}${index}`, replace });
-      };
-      if (Array.isArray(value)) value.forEach((item, at) => each(item, `[${at}]`, (text) => (value[at] = text)));
-      else each(value, '', (text) => (object[name] = text));
+      const [value, kind] = [object[name], kindOf(type, property)];
+      if (!kind && typeof value !== 'object') continue;
+      const inner = `${path}.${property.element}`;
+      if (Array.isArray(value)) visitItems(value, property, kind, inner);
+      else if (isObject(value)) visit(value, typeOf(value, property), inner);
+      else if (kind && typeof value === 'string') links.push(linkAt(object, name, kind, value, inner));
     }
+  }
+
+  function visitItems(items: Json[], property: Property, kind: Kind | undefined, path: string): void {
+    items.forEach((item, at) => {
+      if (isObject(item)) visit(item, typeOf(item, property), `${path}[${at}]`);
+      else if (kind && typeof item === 'string') links.push(linkAt(items, at, kind, item, `${path}[${at}]`));
+    });
   }
 
   function typeOf(object: JsonObject, { type }: Property): TypeModel | undefined {
@@ -42,7 +48,17 @@ export function linksIn(resource: Resource, model: Model): Link[] {
   return links;
 }
 
-function kindOf(owner: TypeModel, { name, type }: Property): Link['kind'] | undefined {
+function linkAt<Key extends string | number>(
+  holder: Record<Key, unknown>,
+  key: Key,
+  kind: Kind,
+  text: string,
+  path: string,
+): Link {
+  return { kind, text, path, replace: (replacement) => (holder[key] = replacement) };
+}
+
+function kindOf(owner: TypeModel, { name, type }: Property): Kind | undefined {
   if (owner.name === 'Reference' && name === 'reference') return 'reference';
   if (type === 'xhtml') return 'narrative';
   return URI_TYPES.has(type) ? 'uri' : undefined;

@@ -32,16 +32,18 @@ export function indexOf(
 ): Index {
   const root = nodeOf(resource);
   const index = new Map<string, Value[]>();
+  let current = '';
+  const collect: Collect = (value, facet) => {
+    budget.spend();
+    const name = facet === undefined ? current : `${current}:${facet}`;
+    const values = index.get(name);
+    if (!values) index.set(name, [value]);
+    else if (!repeatsLast(values, value)) values.push(value);
+  };
   for (const parameter of parameters.of(resource.resourceType).values()) {
+    current = parameter.name;
     // The id is known without an index.
-    if (parameter.name === '_id' || only?.has(parameter.name) === false) continue;
-    extract(parameter, root, (value, facet) => {
-      budget.spend();
-      const name = facet === undefined ? parameter.name : `${parameter.name}:${facet}`;
-      const values = index.get(name);
-      if (!values) index.set(name, [value]);
-      else if (!repeatsLast(values, value)) values.push(value);
-    });
+    if (current !== '_id' && only?.has(current) !== false) extract(parameter, root, collect);
   }
   return index;
 }
@@ -50,8 +52,7 @@ function extract(parameter: Parameter, root: Node, collect: Collect): void {
   try {
     for (const select of parameter.selectors) {
       for (const found of select(root)) {
-        const [node] =
-          found.type === 'Extension' && parameter.type !== 'composite' ? valueOf(found, parameter) : [found];
+        const node = found.type === 'Extension' && parameter.type !== 'composite' ? valueOf(found, parameter) : found;
         if (node) parameter.kind.extract(node, collect, parameter);
       }
     }
@@ -63,8 +64,8 @@ function extract(parameter: Parameter, root: Node, collect: Collect): void {
   }
 }
 
-function valueOf(extension: Node, { definitions }: Parameter): Node[] {
-  return childrenNamed(extension, 'value', definitions.model);
+function valueOf(extension: Node, { definitions }: Parameter): Node | undefined {
+  return childrenNamed(extension, 'value', definitions.model)[0];
 }
 
 /** A repeated value only costs space, and repeats come in runs, as in the roles of an AuditEvent's entities. */

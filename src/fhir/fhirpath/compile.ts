@@ -67,7 +67,10 @@ function buildMember({ target, name }: Member, setting: Setting): Evaluator {
   }
   // A path may start with the type of its focus, as in `Patient.name`.
   if (!/^[A-Z]/.test(name)) return ({ focus }) => step(focus);
-  if (model.resourceTypes.has(name)) return ({ focus }) => focus.filter(({ type }) => type === name);
+  if (model.resourceTypes.has(name)) {
+    const isThat = ({ type }: Node) => type === name;
+    return ({ focus }) => (focus.every(isThat) ? focus : focus.filter(isThat));
+  }
   const isNamed = testFor([name], model);
   return ({ focus }) => (focus.every(isNamed) ? focus : focus.flatMap((node) => (isNamed(node) ? node : step([node]))));
 }

@@ -66,9 +66,9 @@ function allEqual(left: Node[], right: Node[], model: Model): boolean | undefine
   if (left.length === 0 || right.length === 0) return undefined;
   if (left.length !== right.length) return false;
   let answer: boolean | undefined = true;
-  for (const [position, a] of left.entries()) {
-    const b = right[position];
-    const same = b && equal(a, b, model);
+  for (let position = 0; position < left.length; position++) {
+    const [a, b] = [left[position], right[position]];
+    const same = a && b && equal(a, b, model);
     if (same === false) return false;
     answer &&= same;
   }

@@ -13,7 +13,8 @@ export function cloneJson(value: Json): Json {
   if (!isObject(value)) return value;
 
   const copy: JsonObject = {};
-  for (const [name, member] of Object.entries(value)) {
+  for (const name in value) {
+    const member = value[name];
     if (member !== undefined) setProperty(copy, name, cloneJson(member));
   }
   copyDigits(value, copy);
