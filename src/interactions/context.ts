@@ -9,7 +9,6 @@ import type { Store, Version } from '../store/store.js';
 import type { Validator } from '../validation/validator.js';
 import type { Records } from './records.js';
 import type { Change } from './result.js';
-import type { Pace } from './pace.js';
 import type { Turns } from './turns.js';
 
 export interface ValidationSettings {
@@ -50,11 +49,10 @@ export interface Services {
   store: Store;
   trail: Trail;
   turns: Turns;
-  pace: Pace;
 }
 
 /** What an interaction works with. It has no store: it reads through `records`, and it cannot commit. */
-export interface Context extends Omit<Services, 'store' | 'trail' | 'turns' | 'pace'> {
+export interface Context extends Omit<Services, 'store' | 'trail' | 'turns'> {
   caller: Caller;
   records: Records;
 }

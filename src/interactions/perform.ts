@@ -12,7 +12,7 @@ import { Records } from './records.js';
 import type { FhirRequest } from './request.js';
 import type { Change, Result } from './result.js';
 import type { Route } from './route.js';
-import { contendedBy, isLargeTransaction, type Turns } from './turns.js';
+import type { Turns } from './turns.js';
 
 /** Each lost race means that another process won one, so this many in a row takes a very hot record. */
 const MAX_ATTEMPTS = 25;
@@ -30,8 +30,7 @@ export interface Visit extends Origin {
 export async function perform(services: Services, visit: Visit, route: Route, request: FhirRequest): Promise<Result> {
   const work = () => untilCommitted(services.turns, () => attempt(services, visit, route, request));
   try {
-    const contended = contendedBy(route, request);
-    return await (contended === undefined ? work() : services.turns.take(contended, work));
+    return await services.turns.takeFor(route, request, work);
   } catch (error) {
     await recordFailure(services, visit, route, request, error);
     throw error;
@@ -45,15 +44,14 @@ export async function plan(context: Context, route: Route, request: FhirRequest)
 }
 
 async function attempt(services: Services, visit: Visit, route: Route, request: FhirRequest): Promise<Result> {
-  const work = () => carryOut(services, visit, route, request);
-  const { result, commit } = await (isLargeTransaction(route, request) ? services.pace.follow(work) : work());
+  const { result, commit } = await carryOut(services, visit, route, request);
   await commit;
   return result;
 }
 
 /** Ends once the commit is under way, so that what led up to it is not kept in memory while it waits for the disk. */
 async function carryOut(services: Services, visit: Visit, route: Route, request: FhirRequest) {
-  const { store, trail, turns, pace, ...shared } = services;
+  const { store, trail, turns, ...shared } = services;
   const context = { caller: visit.caller, records: new Records(store, visit.caller), ...shared };
   const result = await acceptOne(context, await plan(context, route, request));
   const accesses = [...(result.entries ?? []), accessOf(route, request, result), ...(await followGuide(context))];

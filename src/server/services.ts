@@ -4,7 +4,6 @@ import { Trail } from '../audit/trail.js';
 import { loadDefinitions } from '../definitions/load.js';
 import { openGuide } from '../guides/open.js';
 import type { Services } from '../interactions/context.js';
-import { Pace } from '../interactions/pace.js';
 import { Turns } from '../interactions/turns.js';
 import { SearchParameters } from '../search/parameters.js';
 import { baseUrlOf } from '../settings/check.js';
@@ -47,6 +46,5 @@ export async function openServices(settings: Settings, now = Date.now): Promise<
     notary,
     eraser: new Eraser(notary, parameters),
     turns: new Turns(),
-    pace: new Pace(),
   };
 }

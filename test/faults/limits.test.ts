@@ -144,3 +144,13 @@ test.runIf(thorough).for([
   expect(taken).toEqual(times(Math.max(taken.length, 1), () => expect.stringMatching(/^(201|413|422)/)));
   expect(await statusOf(server, '/ready')).toBe(200);
 });
+
+test.runIf(thorough)(
+  'a dozen transactions at once, with nearly as much to index as is allowed, fit in the heap',
+  { timeout },
+  async () => {
+    const { send } = await smallServer();
+    const body = JSON.stringify(creates(2000, patient({ name: [{ given: times(30, (n) => `${n}name`) }] })));
+    expect(await Promise.all(times(12, () => send('POST', '', body)))).toEqual(times(12, () => '200'));
+  },
+);
