@@ -18,8 +18,8 @@ interface Waiting {
 }
 
 /**
- * Writes all the commits that are waiting in one transaction, so that they share the wait for the disk. Nothing on the
- * way holds on to a commit after passing it on: the garbage collector would copy it for as long as the disk takes.
+ * Writes all the commits that are waiting in one transaction, so that they share the wait for the disk. It lets go of
+ * a commit after passing it on, or the garbage collector would keep copying it for as long as the disk takes.
  */
 export class Committer {
   private readonly waiting: Waiting[] = [];

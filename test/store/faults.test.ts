@@ -148,7 +148,7 @@ describe.skipIf(!mongodb)('MongoDB', () => {
     expect(await find(store, 'Patient')).toEqual(['a']);
   });
 
-  test('takes one query for a page that fits in a reply, and leaves no cursor open over one that does not', async () => {
+  test('takes one query for a page that fits in a reply, and gives up a reply of large texts only once', async () => {
     const store = await open({ data: '', url: `${mongod.url}/replies` });
     await save(store, patient('a'), patient('b'));
     for (const id of 'abc') await save(store, write({ resourceType: 'Binary', id, data: 'A'.repeat(9_000_000) }));
@@ -158,7 +158,11 @@ describe.skipIf(!mongodb)('MongoDB', () => {
     expect(await find(store, 'Patient')).toEqual(['b', 'a']);
     expect((await metrics()).commands.find.total).toBe(before.commands.find.total + 1);
     expect(await find(store, 'Binary')).toEqual(['c', 'b', 'a']);
-    expect((await metrics()).cursor.open.total).toBe(before.cursor.open.total);
+    const after = await metrics();
+    expect(after.cursor.open.total).toBe(before.cursor.open.total);
+    expect(after.commands.killCursors.total).toBe(before.commands.killCursors.total + 1);
+    expect(await find(store, 'Binary')).toEqual(['c', 'b', 'a']);
+    expect((await metrics()).commands.killCursors.total).toBe(after.commands.killCursors.total);
   });
 
   test("orders batches by the server's clock", async () => {

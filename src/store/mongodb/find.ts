@@ -1,4 +1,5 @@
-import { MongoError, type Collection, type Document, type WithId } from 'mongodb';
+import { Long, MongoError, type Collection, type Document, type WithId } from 'mongodb';
+import { TIMEOUT_MILLISECONDS } from './timeout.js';
 
 /** What the command `find` and the driver's method of that name both take. */
 export interface Finding {
@@ -10,29 +11,27 @@ export interface Finding {
 }
 
 interface Reply<Found> {
-  cursor?: { id: bigint; firstBatch: Found[] };
+  cursor?: { id: number | Long; firstBatch: Found[] };
 }
 
 /**
- * The documents, if one reply of 16 MiB holds them all. Otherwise, or after a failure, ask again with a cursor, which
- * goes on and retries. That takes a sixth more time under load: the driver's cursors outlive young collections, and
- * keep what they parsed.
+ * Finds without the driver's cursor, which outlives young garbage collections with all that it has parsed. Gives
+ * undefined where a cursor is needed after all: to go on past one reply of 16 MiB, or to retry after a failure.
+ * Not for a sharded cluster, where the next command may reach another router.
  */
 export async function findAtOnce<Schema extends Document>(
   { db, collectionName, readConcern }: Collection<Schema>,
   filter: Document,
   finding: Finding,
 ): Promise<WithId<Schema>[] | undefined> {
+  const worthRetryingUntil = Date.now() + TIMEOUT_MILLISECONDS / 2;
   try {
     const command = { find: collectionName, filter, readConcern: readConcern?.toJSON(), ...finding };
-    const { cursor }: Reply<WithId<Schema>> = await db.command(command, {
-      useBigInt64: true,
-      enableUtf8Validation: false,
-    });
-    if (!cursor || cursor.id === 0n) return cursor?.firstBatch;
-    await db.command({ killCursors: collectionName, cursors: [cursor.id] });
+    const { cursor }: Reply<WithId<Schema>> = await db.command(command);
+    if (!cursor || cursor.id === 0) return cursor?.firstBatch;
+    await db.command({ killCursors: collectionName, cursors: [Long.fromValue(cursor.id)] });
   } catch (error) {
-    if (!(error instanceof MongoError)) throw error;
+    if (!(error instanceof MongoError) || Date.now() > worthRetryingUntil) throw error;
   }
   return undefined;
 }

@@ -49,14 +49,15 @@ export async function openMongo(url: string): Promise<Database> {
 async function prepare(client: MongoClient, name: string | undefined): Promise<Database> {
   const db = client.db(name);
   const hello = await db.command({ hello: 1 });
-  if (hello.setName === undefined && hello.msg !== 'isdbgrid') throw new Error(STANDALONE);
+  const isSharded = hello.msg === 'isdbgrid';
+  if (hello.setName === undefined && !isSharded) throw new Error(STANDALONE);
 
   const collections = new Collections(db);
   const settings = mongoSettings(collections);
   checkFormat(Number(await settings.establish('format', String(FORMAT))));
   await collections.createIndexes();
 
-  const reader = new MongoReader(collections);
+  const reader = new MongoReader(collections, isSharded);
   const transactions = new Transactions(client);
   const revisions = new MongoRevisions(collections.revisions);
   const writer = new MongoWriter(transactions, collections, revisions, await bulkWriteTo(db));

@@ -12,7 +12,12 @@ const STUB = { _id: 0, type: 1, id: 1, number: 1, sequence: 1, size: 1 };
 
 /** Every query names its index, since the planner has chosen already. */
 export class MongoReader {
-  constructor(private readonly collections: Collections) {}
+  private readonly withLargeTexts = new Set<string>();
+
+  constructor(
+    private readonly collections: Collections,
+    private readonly isSharded: boolean,
+  ) {}
 
   async scan({ type, ids, keys, descending, limit, textUpTo, bare, ...range }: Scan): Promise<Row[]> {
     const query = {
@@ -28,10 +33,13 @@ export class MongoReader {
       batchSize: limit + 1,
       ...((!ids || ids.length > limit) && { sort: { position: descending ? -1 : 1 }, limit }),
     });
-    // Leaving out large texts takes mongod a fifth longer, and the size of one reply is a bound too.
-    const found =
-      (await findAtOnce(collection, query, finding(bare && textUpTo > 0 ? Infinity : textUpTo))) ??
-      (await collection.find(query, finding(textUpTo)).toArray());
+    // Leaving out large texts takes mongod a fifth longer, so it starts when a type turns out to have them.
+    const takesEveryText = bare && textUpTo > 0 && !this.withLargeTexts.has(type);
+    const atOnce = this.isSharded
+      ? undefined
+      : await findAtOnce(collection, query, finding(takesEveryText ? Infinity : textUpTo));
+    const found = atOnce ?? (await collection.find(query, finding(textUpTo)).toArray());
+    if (takesEveryText && found.some(({ size }) => size > textUpTo)) this.withLargeTexts.add(type);
     return found.map((row) => new Row(row, row.size <= textUpTo ? versionOf(row) : undefined));
   }
 
