@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** With the grace that connections get, this stays under the 30 seconds that orchestrators commonly allow. */
-const PATIENCE_MS = 3000;
+/** Orchestrators commonly allow 30 seconds between SIGTERM and SIGKILL. */
+export const GRACE_MS = 25_000;
+
 const POLL_MS = 10;
 
 /** The requests that are being worked on. One whose client has hung up holds no connection, and still needs the store. */
 export class Underway {
   private count = 0;
+  private deadline = Infinity;
 
   async during(work: () => Promise<void>): Promise<void> {
     this.count++;
@@ -17,9 +19,12 @@ export class Underway {
     }
   }
 
-  /** Waits a little while for them to end. */
+  startGrace(): void {
+    this.deadline = Math.min(this.deadline, Date.now() + GRACE_MS);
+  }
+
+  /** Until they have all ended, or their grace has. */
   async outwait(): Promise<void> {
-    const deadline = Date.now() + PATIENCE_MS;
-    while (this.count > 0 && Date.now() < deadline) await sleep(POLL_MS);
+    while (this.count > 0 && Date.now() < this.deadline) await sleep(POLL_MS);
   }
 }

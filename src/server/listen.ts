@@ -4,12 +4,10 @@ import { createServer as createHttp, type Server, type ServerOptions, type Serve
 import { createServer as createHttps } from 'node:https';
 import type { Socket } from 'node:net';
 import { messageClasses } from '../http/messages.js';
+import { GRACE_MS } from '../http/underway.js';
 import { baseUrlOf, SettingsError } from '../settings/check.js';
 import type { Settings } from '../settings/schema.js';
 import { openServer, type OpenServer, type Scraper } from './open.js';
-
-/** Orchestrators commonly allow 30 seconds between SIGTERM and SIGKILL. */
-const GRACE_MS = 25_000;
 
 /** Longer than the 60 seconds of common load balancers, so that they close an idle connection first. */
 const KEEP_ALIVE_MS = 65_000;

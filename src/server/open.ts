@@ -17,7 +17,7 @@ export interface OpenServer {
   app: App;
   /** Answers those who are waiting at the change feed, so that no request is left that would hold up a shutdown. */
   windDown(): void;
-  /** Stores and seals what is still waiting, and closes the store. */
+  /** Finishes the requests in flight, stores and seals what is still waiting, and closes the store. */
   close(): Promise<void>;
 }
 
@@ -51,8 +51,13 @@ async function assemble(services: Services, settings: Settings, log: Logger, scr
   const tally = new Tally(trail);
   const underway = new Underway();
 
-  async function close() {
+  function windDown() {
     background.windDown();
+    underway.startGrace();
+  }
+
+  async function close() {
+    windDown();
     await underway.outwait();
     await tally.close();
     await background.close();
@@ -71,7 +76,7 @@ async function assemble(services: Services, settings: Settings, log: Logger, scr
       feed: background.feed,
       scrape: scraper(metrics),
     };
-    return { app: createApp(parts, settings), windDown: background.windDown, close };
+    return { app: createApp(parts, settings), windDown, close };
   } catch (error) {
     await close();
     throw error;
