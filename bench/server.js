@@ -45,7 +45,13 @@ export class Target {
       return { ...request, method, body, path: pathname + path, headers: { ...this.headers } };
     };
     const options = { connections, duration: seconds + TIMEOUT_SECONDS, timeout: TIMEOUT_SECONDS, sampleInt: 100 };
-    const run = autocannon({ url: origin, headers: this.headers, requests: [{ setupRequest }], ...options });
+    const run = autocannon({
+      url: origin,
+      headers: this.headers,
+      requests: [{ setupRequest }],
+      bailout: 1,
+      ...options,
+    });
     const started = performance.now();
     let elapsed;
     run.on('response', (client) => {
