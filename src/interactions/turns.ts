@@ -28,7 +28,7 @@ export class Turns {
     }
   }
 
-  /** Runs the work of a request once those that it would get in the way of allow it. */
+  /** Runs a request's work, after that of the requests which it would hinder. */
   takeFor<T>(route: Route, request: FhirRequest, work: () => Promise<T>): Promise<T> {
     if (isLargeTransaction(route, request)) return this.take(`lane ${randomInt(LANES)}`, () => this.staggered(work));
     const contended = contendedBy(route, request);

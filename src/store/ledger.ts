@@ -165,6 +165,7 @@ export class Ledger implements Store {
     }
   }
 
+  /** Not async, which would keep the action, and all of a commit with it, until the database has answered. */
   private attempt<T>(action: () => T | Promise<T>): Promise<T> {
     if (this.closing) return Promise.reject(new StoreUnavailable('The store is closed'));
     return this.explainingOutage(new Promise((resolve) => resolve(action())));

@@ -52,6 +52,7 @@ export class Scribe {
     await once(worker, 'exit');
   }
 
+  /** Not async, which would keep the order in memory until the thread has answered. */
   private order(order: Order): Promise<boolean[]> {
     if (this.isClosed) return Promise.reject(new StoreUnavailable('The store is closed'));
     return this.connection.betweenTurns(() => this.send(order)).then(effectsIn);
